@@ -119,6 +119,23 @@ def residual_efforts(wrenches: dict[int, Wrench], loads: Loads) -> dict[int, Sca
     }
 
 
+def effort_for(
+    motion: Velocities, bodies: Sequence[Body], inertial: Sequence[Wrench], gravity: Vector, loads: Loads
+) -> Scalar:
+    """Return the effort that a unit motion needs beyond the loads, by virtual power (Kane).
+
+    `residual_efforts` leads to the same, but by way of every joint's load, each of which waits for the last.
+    """
+    applied: Scalar = sum(speed * loads.efforts[joint] for joint, speed in motion.joints.items())
+    needed: Scalar = 0.0
+    for k in sorted(motion.moving):
+        body, own, outer, turning = bodies[k], inertial[k], loads.wrenches[k], motion.angular[k]
+        applied = applied + motion.origin[k].dot(outer.force) + turning.dot(outer.moment)
+        center = motion.point(Anchor(k, body.center))
+        needed = needed + (center.dot(own.force - gravity * body.mass) + turning.dot(own.moment))
+    return needed - applied
+
+
 def _share_of_inertia(body: Body, k: int, first: Velocities, second: Velocities) -> Scalar:
     center, pose = Anchor(k, body.center), first.pose
     velocity = first.point(center)

@@ -15,6 +15,7 @@ from dynamics.bodies import (
     Body,
     Loads,
     Wrench,
+    effort_for,
     inertia_between,
     inertial_loads,
     joint_loads,
@@ -250,8 +251,13 @@ class Scene:
         return solution
 
     def _solve_accelerations(self, holding: Holding, holds: Sequence[Hold]) -> Accelerations:
-        mass, (_, residual) = self._mass_matrix(self._effective_inertia), self._inverse_dynamics(self._bias)
-        unheld = mass.solve([self._driving.get(joint, 0.0) - residual[joint] for joint in self.free])
+        mass, inertial = self._mass_matrix(self._effective_inertia), inertial_loads(self.bodies, self._bias)
+        surplus = [
+            self._driving.get(joint, 0.0)
+            - effort_for(motion, self.bodies, inertial, self.gravity, self.loads)
+            for joint, motion in zip(self.free, self._unit_motions, strict=True)
+        ]
+        unheld = mass.solve(surplus)
         self.unheld_accelerations = unheld
         free = holding.accelerations(mass, unheld, [hold.line.acceleration(self._bias) for hold in holds])
         for (_, speed), acceleration in zip(self._states.values(), free, strict=True):
@@ -308,11 +314,6 @@ class Scene:
             massless = [joint for joint, pivot in pivots if not _is_positive(pivot)][:1]
         return [self.bodies[joint].joint for joint in massless]
 
-    def _inverse_dynamics(self, accelerations: Accelerations) -> tuple[list[Wrench], dict[int, Scalar]]:
-        inertial = inertial_loads(self.bodies, accelerations)
-        wrenches = joint_loads(self.bodies, inertial, self.gravity, self.loads)
-        return inertial, self.linkage.project_efforts(residual_efforts(wrenches, self.loads))
-
     def _jump(self, impact: Impact, losses: Mapping[str, Scalar]) -> None:
         """Apply the holds' impulses at events. Imposed joints pay for what the bodies gain in them."""
         jumps = impact.jumps
@@ -336,7 +337,9 @@ class Scene:
             task(by_joint)
 
     def _finish(self, accelerations: Accelerations) -> Solution:
-        inertial, efforts = self._inverse_dynamics(accelerations)
+        inertial = inertial_loads(self.bodies, accelerations)
+        unpinned = joint_loads(self.bodies, inertial, self.gravity, self.loads)
+        efforts = self.linkage.project_efforts(residual_efforts(unpinned, self.loads))
         pin_forces = reactions(self.linkage.constraints, efforts, self.loads)
         wrenches = joint_loads(self.bodies, inertial, self.gravity, self.loads)
         weights = (

@@ -51,6 +51,17 @@ class Vector:
             self.x * other.y - self.y * other.x,
         )
 
+    def twice_cross(self, other: "Vector") -> "Vector":
+        """Return self × (self × other). All the others of one vector share the products of its entries."""
+        if self is ZERO or other is ZERO:
+            return ZERO
+        x, y, z = self
+        return Vector(
+            x * y * other.y + x * z * other.z - (y * y + z * z) * other.x,
+            y * z * other.z + y * x * other.x - (z * z + x * x) * other.y,
+            z * x * other.x + z * y * other.y - (x * x + y * y) * other.z,
+        )
+
     def length(self) -> Scalar:
         return hypot(*self)
 

@@ -151,8 +151,9 @@ class Accelerations:
             self.origin[body] = carried + own + swept * 2 if joint.kind == "slide" else carried
 
     def _carried(self, body: int, arm: Vector) -> Vector:
-        angular = self.velocities.angular[body]
-        return self.origin[body] + self.angular[body].cross(arm) + angular.cross(angular.cross(arm))
+        return (
+            self.origin[body] + self.angular[body].cross(arm) + self.velocities.angular[body].twice_cross(arm)
+        )
 
     def point(self, anchor: Anchor) -> Vector:
         return self._carried(anchor.body, self.velocities.pose.arm(anchor))
