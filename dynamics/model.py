@@ -45,8 +45,9 @@ class Model:
         self.signals, self.columns = signals, columns
         self.shown = len(set(signals.values()))
         padding = Column(self.system.graph.node(0.0), "", index=0)
-        padded = columns + [padding] * (-len(columns) % LANES if columns else LANES)
-        self.equations = Equations(self.system, self.piece.line, [column.value for column in padded])
+        spare = -len(columns) % LANES if columns else LANES
+        padded = columns + [padding] * spare
+        self.equations = Equations(self.system, self.piece.line, [column.value for column in columns], spare)
         units = {unit: k for k, unit in enumerate(dict.fromkeys(column.unit for column in padded))}
         self.signal_table = np.array(
             [(c.resolved, c.peaks, c.magnitude, units[c.unit], (c.companion or c).index) for c in padded],

@@ -1,28 +1,24 @@
 """The changing state of a model's variants, and the calls that move them on in time together."""
 
-import math
-import threading
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dynamics.batching import deal_out, program_for, simd_width, workspace
 from dynamics.checks import Evaluate
 from dynamics.columns import Column, RunStatistics
 from dynamics.cycle import Optimal
 from dynamics.heating import cold_lags, settled_peak
 from dynamics.model import Model
-from dynamics.native.equations import Equations
 from dynamics.planned import PlannedMove
 from dynamics.samples import Thin, empty_samples, enlarged, thin
 from dynamics.solver import layout
 from dynamics.solver.entries import advance
-from kinematics.tracing.entries import Packed
 from kinematics.tracing.graph import Expr, evaluate
 from kinematics.tracing.scalar import Scalar, Value, at_start, known
 from kinematics.tracing.values import Floats
@@ -31,10 +27,6 @@ _FIRST_STEP = 1e-4
 # In one call of the kernel, after which Python can show progress or be interrupted. Since a call's end
 # changes the rounding, this must not depend on how a sweep is shared out.
 _WORK_OF_A_RUN, _WORK_OF_A_VARIANT = 40_000, 2000
-_LEAST_SIMD_BATCH = 4  # Fewer variants are quicker one by one.
-_SHARES = 16  # A batch is dealt out to threads in so many shares.
-_NO_PAIR = (Packed(layout.simd_batch(0, 0, 0, 0)),) * 2
-_WORKSPACES = WeakKeyDictionary[Equations, threading.local]()  # They hold nothing from one call to the next.
 
 Mask = NDArray[np.bool_]
 Wiring = Sequence[tuple[int, Expr]]
@@ -74,12 +66,6 @@ class _Kept:
     array: Floats
 
 
-def _may_coast(model: Model) -> bool:
-    """Return whether only final values are wanted, of a machine whose rates need no iteration."""
-    is_followed = model.signal_table["resolved"].any() or model.signal_table["peaks"].any()
-    return not (is_followed or model.windings or model.probes.size or model.equations.iterates)
-
-
 class Simulation:
     """A run. It calls `heartbeat` every few tens of milliseconds, and `threads` share its variants out."""
 
@@ -95,21 +81,9 @@ class Simulation:
         thin: Thin = thin,
     ) -> None:
         self.model, self.heartbeat, self._threads = model, heartbeat, threads
-        equations = model.equations
         states = model.system.states.values()
         count = model.variants
-        together = equations.together if count >= _LEAST_SIMD_BATCH else 0
-        program = (
-            *equations.addresses,
-            together,
-            equations.observe_together if together and not sampled and _may_coast(model) else 0,
-            equations.iterates,
-            equations.timed,
-            equations.guesses_at,
-            model.shown,
-            tolerance,
-        )
-        self._program = np.array([program], dtype=layout.PROGRAM)
+        self._program = program_for(model, tolerance, sampled=sampled)
         self._states, self._memory = map(np.copy, start) if start else self._fresh()
         self._given_start = start
         scales = [state.scale for state in states], [state.relative for state in states]
@@ -135,7 +109,6 @@ class Simulation:
         self.planned: dict[Optimal, PlannedMove] = {}  # If sampled, each optimal move as it first ran.
         self.latest_plans: dict[Hashable, Any] = {}  # For the planner of those moves to use again.
         self.thinned = False  # Whether samples have been dropped.
-        self._workspace = _WORKSPACES.setdefault(equations, threading.local())
 
     def _fresh(self) -> Snapshot:
         states = self.by_variant([state.start for state in self.model.system.states])
@@ -298,16 +271,19 @@ class Simulation:
         """Simulate each of these variants until one of its tracks ends, or the variant does."""
         runs = self.runs
         runs["status"][variants], runs["duration"] = layout.RUNNING, runs["clock"]
-        group = layout.LANES if self._program["together"][0] else 1
-        size = group * math.ceil(len(runs) / _SHARES / group) if self._threads else len(runs)
-        shares = [slice(first, first + size) for first in range(0, len(runs), size)]
-        while shares := [share for share in shares if layout.RUNNING in runs["status"][share].tolist()]:
-            deal = self._threads.map if self._threads and len(shares) > 1 else map
-            for _ in deal(self._advance, shares):
-                self.heartbeat()
-            if len(self._samples) and runs["samples"][0] > 0.8 * len(self._samples):
-                self._make_room()
+        (running,), width = (runs["status"] == layout.RUNNING).nonzero(), simd_width(self.model)
+        if self._threads and len(running) > width:
+            deal_out(self._threads, running, width, self._advance, self.heartbeat)
+        else:
+            self._advance_here(running)
         self.alive &= (runs["status"] != layout.STOPPED) & (runs["status"] != layout.GAVE_UP)
+
+    def _advance_here(self, running: layout.Members) -> None:
+        while len(running):
+            running = self._advance(running)
+            self.heartbeat()
+            if len(self._samples) and self.runs["samples"][0] > 0.8 * len(self._samples):
+                self._make_room()
 
     def _make_room(self) -> None:
         if (larger := enlarged(self._samples)) is not None:
@@ -315,34 +291,21 @@ class Simulation:
         else:
             self.runs["samples"], self.thinned = self._thin(self.samples()), True
 
-    def _advance(self, share: slice) -> None:
+    def _advance(self, share: layout.Members) -> layout.Members:
+        """Take some variants on by one call of the kernel, and return those that still run."""
         batch = layout.Batch(
             self._program,
-            self.runs[share],
-            self.tracks[share],
-            self._states[share],
-            self._memory[share],
-            self._scales[share],
+            self.runs,
+            self.tracks,
+            self._states,
+            self._memory,
+            self._scales,
             self.model.signal_table,
-            self._statistics[share],
-            self._lags[share],
+            self._statistics,
+            self._lags,
             self._samples,
-            self.probes[share],
+            self.probes,
         )
         budget = _WORK_OF_A_RUN if len(self._samples) else _WORK_OF_A_VARIANT
-        advance(batch, *self._scratch(), budget)
-
-    def _scratch(self) -> tuple[Packed, Packed, Packed]:
-        """Return the working arrays of the calling thread."""
-        if not hasattr(self._workspace, "arrays"):
-            equations, system = self.model.equations, self.model.system
-            states, guesses, height = len(system.states), len(system.algebraics), equations.block_height
-            alone = layout.scratch(
-                states, len(self.model.signal_table), height, len(equations.jumping), guesses
-            )
-            pair = _NO_PAIR
-            if self._program["together"][0]:
-                sizes = states, self._memory.shape[1], guesses, height
-                pair = Packed(layout.simd_batch(*sizes)), Packed(layout.simd_batch(*sizes))
-            self._workspace.arrays = Packed(alone), *pair
-        return self._workspace.arrays
+        advance(batch, share, *workspace(self.model, self._memory.shape[1]), budget)
+        return share[self.runs["status"][share] == layout.RUNNING]

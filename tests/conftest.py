@@ -1,5 +1,6 @@
 """Fixtures that turn a few lines of TOML into a machine or a result."""
 
+import math
 import textwrap
 
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import settings
 
 import machines
 import sim
+from dynamics import batching
 from machines.schema import machine, part_type
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -65,3 +67,11 @@ def refusal(load):
         return str(caught.value)
 
     return refusal
+
+
+@pytest.fixture(params=["narrow", "wide"])
+def each_width(request, monkeypatch):
+    """Run a test of sweeps twice: as it is, and in the wide vectors of a small machine's large sweep."""
+    if request.param == "wide":
+        monkeypatch.setattr(batching, "_LEAST_WIDE_BATCH", 0)
+        monkeypatch.setattr(batching, "_FEW_OPERATIONS", math.inf)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from dynamics.native.instructions import Instructions
+from dynamics.solver.layout import LANES
 from kinematics.tracing.graph import Expr
 
 Place = tuple[str, int]
@@ -30,17 +31,20 @@ class Function(Instructions):
     def has_read(self, variable: Expr) -> bool:
         return variable in self._registers
 
-    def finish(self, result: Expr) -> str:
-        """Return the text of the function, whose own result is the sum of `result` over the lanes."""
-        self.compute([result])
-        total = self._value(result)
-        if self._lanes > 1:
-            reduce = f"double @llvm.vector.reduce.fadd.{self._suffix}"
-            self.declarations.add(f"declare {reduce}(double, {self._real})")
-            total = self._emit(f"call reassoc {reduce}(double 0.0, {self._real} {total})")
+    def finish(self, residual: Expr | None) -> str:
+        """Return the text of the function, whose own result is the sum of a residual over the lanes."""
+        total = "0.0" if residual is None else self._sum(residual)
         arguments = ", ".join(f"ptr noalias %{name}" for name in ("clock", "state", "memory", "out"))
         body = "\n".join([*self._lines, f"ret double {total}"])
         return f"define double @{self._name}({arguments}) nounwind {{\n{body}\n}}"
+
+    def _sum(self, node: Expr) -> str:
+        self.compute([node])
+        if self._lanes == 1:
+            return self._value(node)
+        reduce = f"double @llvm.vector.reduce.fadd.{self._suffix}"
+        self.declarations.add(f"declare {reduce}(double, {self._real})")
+        return self._emit(f"call reassoc {reduce}(double 0.0, {self._real} {self._value(node)})")
 
     def _address(self, place: Place) -> str:
         return self._emit(f"getelementptr double, ptr %{place[0]}, i64 {place[1]}")
@@ -54,10 +58,17 @@ class Function(Instructions):
         return self._emit(f"shufflevector {self._real} {first}, {self._real} poison, {everywhere}")
 
     def _load(self, node: Expr) -> str:
-        if node in self._wide or self._variants:
-            place = self._wide.get(node) or ("memory", self._lanes * self._slot(node))
+        place = self._wide.get(node) or ("memory", self._slot(node) * (self._lanes if self._variants else 1))
+        if node in self._wide or (self._variants and not self._is_read_once(node)):
             return self._emit(f"load {self._real}, ptr {self._address(place)}, align 8")
-        return self._spread(self._address(("memory", self._slot(node))))
+        return self._spread(self._address(place))
+
+    def _is_read_once(self, node: Expr) -> bool:
+        """Return whether one variant's constant serves for all.
+
+        That makes the code depend on which constants vary, so it pays only where it spares several loads.
+        """
+        return self._lanes > LANES and node.operation == "constant" and isinstance(node.start, float)
 
     def _operate(self, node: Expr) -> str:
         return self._fetch(*node.arguments) if node.operation == "fetch" else super()._operate(node)

@@ -14,7 +14,7 @@ import numpy as np
 
 from dynamics.native.emit import Function, Place
 from dynamics.solver.layout import LANES
-from kinematics.tracing.graph import Expr, Scalar, ancestry
+from kinematics.tracing.graph import Expr, Scalar, ancestry, vanishes
 from kinematics.tracing.system import System
 from kinematics.tracing.values import Floats
 
@@ -28,7 +28,8 @@ def _module(functions: Sequence[tuple[str, set[str]]]) -> str:
 
 
 class Equations:
-    def __init__(self, system: System, line: Expr, signals: Sequence[Scalar]) -> None:
+    def __init__(self, system: System, line: Expr, signals: Sequence[Scalar], padding: int = 0) -> None:
+        """`observe` follows the signals with so many zeros as `padding`."""
         self.system, self.signals = system, signals
         self.jumping = list(dict.fromkeys([system.halted, *(m for m in system.modes if m in system.jumps)]))
         modes = dict.fromkeys([system.epoch, line, *self.jumping, *system.modes])
@@ -39,15 +40,17 @@ class Equations:
         until = -1.0  # A column that the solver fills.
         outputs = (
             [state.rate for state in system.states.values()],
-            [*signals, *system.guards, until, system.horizon],
+            [*signals, *[0.0] * padding, *system.guards, until, system.horizon],
             [*(system.jumps.get(each, each) for each in (*system.states, *self.jumping)), system.horizon],
         )
         self.block_height = len(outputs[1])
         needed, guesses = self._needs(outputs[0])
+        self.size_of_rates = len(needed)
         self.iterates = bool(guesses)
         self.timed = system.clock in needed
         self._outputs = outputs
         self._assembly = ""
+        self._for_batches: dict[tuple[str, int], int] = {}
         self._libraries: list[object] = []  # Addresses are good for as long as these live.
 
     def _written(self) -> str:
@@ -91,14 +94,14 @@ class Equations:
 
         used = [guess for guess in system.algebraics if function.has_read(guess)]
         guesses = self._needs(used)[1]
-        residual = node(sum(system.algebraics[guess][1] for guess in guesses))
+        residual = node(total := sum(system.algebraics[guess][1] for guess in guesses))
         better = [node(system.algebraics[guess][0]) for guess in guesses]
         function.compute([residual, *better])  # Before any guess is overwritten.
         if name == "together" and guesses:
             function.store(residual, ("out", lanes * len(outputs)))
         for guess, value in zip(guesses, better, strict=True):
             function.store(value, wide[guess])
-        return function.finish(residual), function.declarations
+        return function.finish(None if vanishes(total) else residual), function.declarations
 
     def _slot(self, node: Expr) -> int:
         """Return a node's place in memory. Constants and tables get theirs when they are first used."""
@@ -113,23 +116,24 @@ class Equations:
         self._libraries.append(library := compiled(assembly))
         return library.addresses(names)
 
-    def _for_a_batch(self, name: str, outputs: Sequence[Scalar]) -> int:
-        self._written()
-        return self._compiled(_module([self._write(name, LANES, outputs, is_batch=True)]), [name])[0]
+    def _for_a_batch(self, name: str, width: int, outputs: Sequence[Scalar]) -> int:
+        if (name, width) not in self._for_batches:
+            self._written()
+            assembly = _module([self._write(name, width, outputs, is_batch=True)])
+            self._for_batches[name, width] = self._compiled(assembly, [name])[0]
+        return self._for_batches[name, width]
 
     @cached_property
     def addresses(self) -> list[int]:
         return self._compiled(self._written(), _NAMES)
 
-    @cached_property
-    def together(self) -> int:
-        """Return its address, or 0 if there are no rates. If they iterate, the residuals follow them."""
-        rates = self._outputs[0]
-        return self._for_a_batch("together", rates) if rates else 0
+    def together(self, width: int) -> int:
+        """Return its address. If the rates iterate, the residuals follow them."""
+        return self._for_a_batch("together", width, self._outputs[0])
 
-    @cached_property
-    def observe_together(self) -> int:
-        return self._for_a_batch("observe_together", self._outputs[1])
+    def observe_together(self, width: int) -> int:
+        outputs = [*self.signals, *self.system.guards, self.system.horizon]
+        return self._for_a_batch("observe_together", width, outputs)
 
     def start_memory(self, variants: int) -> Floats:
         self._written()

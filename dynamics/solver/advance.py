@@ -5,6 +5,7 @@ from dynamics.solver.calls import interpolate, keep_guesses, recall_guesses
 from dynamics.solver.events import settle
 from dynamics.solver.explicit import END
 from dynamics.solver.layout import (
+    COASTED,
     EPOCH,
     GAVE_UP,
     HALTED,
@@ -12,12 +13,14 @@ from dynamics.solver.layout import (
     RUNNING,
     STOPPED,
     Batch,
+    Members,
     Scratch,
     SimdBatch,
+    Tries,
     Variant,
 )
 from dynamics.solver.samples import has_room
-from dynamics.solver.simd_batch import fill_lane, half_of, try_together
+from dynamics.solver.simd_batch import fill_lane, try_together
 from dynamics.solver.simd_stiff import try_stiff_together
 from dynamics.solver.stepping import adopt_step, can_step, longest_step, may_be_polled, take_step
 from dynamics.solver.survey import survey
@@ -33,10 +36,10 @@ _MAX_TRIES, _MILESTONE = 100_000, 1e-3
 
 
 @inlined_kernel
-def _step(variant: Variant, scratch: Scratch, simd: SimdBatch, lane: int) -> None:
+def _step(variant: Variant, scratch: Scratch, tries: Tries, lane: int) -> None:
     run, state = variant.run, variant.state
     if lane != _ALONE:
-        step = adopt_step(variant, scratch, simd, lane)
+        step = adopt_step(variant, scratch, tries, lane)
     else:
         step = take_step(variant, scratch) if len(state) else longest_step(run)
     if step == 0:
@@ -65,7 +68,7 @@ def _step(variant: Variant, scratch: Scratch, simd: SimdBatch, lane: int) -> Non
 
 
 @inlined_kernel
-def _advance(variant: Variant, scratch: Scratch, budget: int, simd: SimdBatch, lane: int) -> int:
+def _advance(variant: Variant, scratch: Scratch, budget: int, tries: Tries, lane: int) -> int:
     """Run a variant for about the budget. Return the work done: turns of this loop, and blocks."""
     run, memory, work = variant.run, variant.memory, 0
     keep_guesses(variant, scratch, 0)
@@ -75,7 +78,7 @@ def _advance(variant: Variant, scratch: Scratch, budget: int, simd: SimdBatch, l
         if memory[HALTED] and run.blocks:
             run.status = STOPPED
         elif run.clock < run.duration:
-            _step(variant, scratch, simd, lane)
+            _step(variant, scratch, tries, lane)
         else:
             begin_pieces(variant, scratch)
         work += run.blocks
@@ -89,57 +92,65 @@ def _advance(variant: Variant, scratch: Scratch, budget: int, simd: SimdBatch, l
 
 
 @inner_kernel
-def gather(batch: Batch, first: int, count: int, one: SimdBatch, other: SimdBatch, is_new: bool) -> int:
+def gather(batch: Batch, members: Members, simd: SimdBatch, is_new: bool) -> int:
     """Try the next step of the variants that are due one, and return their lanes."""
-    program, pair = batch.program[0], (one, other)
+    program = batch.program[0]
     explicit = stiff = polled = 0
-    for lane in range(count):
-        run, simd = batch.runs[first + lane], pair[lane // LANES]
+    for lane, k in enumerate(members):
+        run = batch.runs[k]
         changed = len(simd.memory) if is_new else program.guesses_at * run.has_jumped
-        fill_lane(batch, first + lane, simd, lane % LANES, min(run.step, longest_step(run)), changed)
+        fill_lane(batch, k, simd, lane, min(run.step, longest_step(run)), changed)
         is_due = run.status == RUNNING and run.clock < run.duration and can_step(run)
         explicit |= (is_due and not run.stiff) << lane
         stiff |= (is_due and run.stiff) << lane
         polled |= may_be_polled(run) << lane
-    try_together(program, pair, explicit, has_slope=False)
-    for half in range(2):
-        if half_of(stiff, half):
-            try_stiff_together(program, pair[half], half_of(stiff, half), half_of(stiff & polled, half) != 0)
+    if explicit:
+        try_together(program, simd, explicit, has_slope=False)
+    if stiff:
+        try_stiff_together(program, simd, stiff, stiff & polled)
     return explicit | stiff
+
+
+@inlined_kernel
+def _take_turn(batch: Batch, k: int, scratch: Scratch, budget: int, tries: Tries, lane: int) -> int:
+    variant = Variant(
+        batch.program[0],
+        batch.runs[k],
+        batch.tracks[k],
+        batch.states[k],
+        batch.memories[k],
+        batch.scales[k],
+        batch.signals,
+        batch.statistics[k],
+        batch.lags[k],
+        batch.samples,
+        batch.probes[k],
+    )
+    return _advance(by_reference(variant), scratch, budget, tries, lane)
 
 
 @inner_kernel
 def advance_all(
-    batch: Batch, scratch: Scratch, one: SimdBatch, other: SimdBatch, gatherer: int, coaster: int, budget: int
+    batch: Batch,
+    share: Members,
+    scratch: Scratch,
+    tries: Tries,
+    simd: int,
+    gatherer: int,
+    coaster: int,
+    budget: int,
 ) -> None:
-    """Do the work of `entries.advance`."""
-    pair = one, other
-    is_simd = batch.program[0].together != 0
-    for first in range(0, len(batch.runs), 2 * LANES):
-        count = min(len(batch.runs) - first, 2 * LANES)
-        work = 0
-        earlier = -1
-        while earlier < work < budget * count:
-            lanes = call_at(gatherer, (batch, first, count, one, other, work == 0)) if is_simd else 0
-            coasted = call_at(coaster, (batch, first, count, one, other, lanes)) if coaster else 0
-            earlier, work = work, work + count * (coasted >> 2 * LANES)
-            for k in range(first, first + count):
-                if coasted >> k - first & 1:
-                    continue
-                variant = Variant(
-                    batch.program[0],
-                    batch.runs[k],
-                    batch.tracks[k],
-                    batch.states[k],
-                    batch.memories[k],
-                    batch.scales[k],
-                    batch.signals,
-                    batch.statistics[k],
-                    batch.lags[k],
-                    batch.samples,
-                    batch.probes[k],
-                )
-                half, lane = divmod(k - first, LANES)
-                lane = lane if half_of(lanes, half) >> lane & 1 else _ALONE
-                turn = 1 if is_simd else budget
-                work += _advance(by_reference(variant), scratch, turn, pair[half], lane)
+    """Do the work of `entries.advance`. `simd`, `gatherer` and `coaster` are addresses."""
+    width = tries.trial.shape[1]
+    for first in range(0, len(share), width):
+        members = share[first : first + width]
+        earlier, work = -1, 0
+        while earlier < work < budget * len(members):
+            tried = call_at(gatherer, (batch, members, simd, work == 0)) if gatherer else 0
+            coasted = call_at(coaster, (batch, members, simd, tried)) if coaster else 0
+            earlier = work
+            for lane, k in enumerate(members):
+                work += int(tries.trial[COASTED, lane]) + (coasted >> lane & 1)
+                if not coasted >> lane & 1:
+                    turn = 1 if gatherer else budget
+                    work += _take_turn(batch, k, scratch, turn, tries, lane if tried >> lane & 1 else _ALONE)

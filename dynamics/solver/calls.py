@@ -68,17 +68,11 @@ def error_scale(variant: Variant, index: int) -> float:
 
 
 @inlined_kernel
-def along_curve(c: Any, done: Simd) -> Simd:
-    """Return how much a state changes in the share `done` of a step, from its curve's seven terms."""
+def interpolate(state: Floats, c: Floats, i: int, done: Simd) -> Simd:
+    """Return state `i` after the share `done` of a step, from the seven terms of its curve."""
     left = 1 - done
-    inner = c[3] + done * (c[4] + left * (c[5] + done * c[6]))
-    return done * (c[0] + left * (c[1] + done * (c[2] + left * inner)))
-
-
-@inlined_kernel
-def interpolate(state: Floats, curve: Floats, i: int, done: Simd) -> Simd:
-    """Return state `i` after the share `done` of a step."""
-    return state[i] + along_curve(curve[:, i], done)
+    inner = c[3, i] + done * (c[4, i] + left * (c[5, i] + done * c[6, i]))
+    return state[i] + done * (c[0, i] + left * (c[1, i] + done * (c[2, i] + left * inner)))
 
 
 @inlined_kernel

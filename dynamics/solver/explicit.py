@@ -24,9 +24,9 @@ _curve_3, _curve_4, _curve_5, _curve_6 = map(weighted_sum, DOP853_CURVE)
 
 
 @inlined_kernel
-def curve_terms(step: Simd, slopes: Floats, i: int, first: Simd, last: Simd) -> tuple[Simd, ...]:
-    """Return the seven terms of a state's curve. `first` and `last` are its slopes at the step's ends."""
-    change = to_end(step, slopes, i)
+def curve_terms(step: Simd, slopes: Floats, i: int) -> tuple[Simd, ...]:
+    """Return the seven terms of a state's curve."""
+    change, first, last = to_end(step, slopes, i), slopes[0, i], slopes[END, i]
     return (
         change,
         step * first - change,
@@ -70,7 +70,7 @@ def _fit_curve(variant: Variant, scratch: Scratch, step: float) -> float:
     slopes, highest = scratch.slopes, 0.0
     for i in range(len(variant.state)):
         per_scale = 1 / error_scale(variant, i)
-        terms = curve_terms(step, slopes, i, slopes[0, i], slopes[END, i])
+        terms = curve_terms(step, slopes, i)
         for row in range(len(terms)):
             scratch.curve[row, i] = terms[row]
         highest += (terms[-1] * per_scale) ** 2

@@ -164,39 +164,56 @@ def scratch(states: int, signals: int, block_height: int, jumping: int, guesses:
     )
 
 
-# The rows of `SimdBatch.trial`. Those of the second line stand for a run's fields while it coasts.
+class Vectors(np.ndarray[Any, Any]):
+    """An array whose entries a kernel sees as SIMD vectors."""
+
+    @staticmethod
+    def of(floats: Floats) -> "Vectors":
+        """Return the same memory, with the last axis for the lanes."""
+        return floats.view(f"V{floats.itemsize * floats.shape[-1]}")[..., 0].view(Vectors)
+
+    @property
+    def width(self) -> int:
+        return self.itemsize // np.dtype(float).itemsize
+
+
+# The entries of `SimdBatch.trial`. Those of the second line stand for a run's fields while it coasts.
 CLOCK, STEP, ERROR, STIFFNESS, NEXT = range(5)
 PROPOSAL, DURATION, HORIZON, LAST_ERROR, COASTED = range(5, 10)
 
 
 class SimdBatch(NamedTuple):
-    """Working arrays for `LANES` variants at once. The last axis of each is the lane."""
+    """Working arrays for several variants at once, each of which has a lane in every vector."""
 
-    memory: Floats
-    state: Floats
-    scales: Floats  # Absolute and relative, as in `Variant.scale`.
-    scale: Floats  # What they come to in this state.
-    trial: Floats
-    times: Floats
-    probe: Floats
-    slopes: Floats
-    curve: Floats
-    round: Floats  # The rates after one round of iteration, and then its residual.
-    guesses: Floats
-    jacobian: Floats
-    factors: Floats
+    memory: Vectors
+    state: Vectors
+    scales: Vectors  # Absolute and relative, as in `Variant.scale`.
+    scale: Vectors  # What they come to in this state.
+    trial: Vectors
+    times: Vectors
+    probe: Vectors
+    slopes: Vectors
+    curve: Vectors
+    round: Vectors  # The rates after one round of iteration, and then its residual.
+    guesses: Vectors
+    jacobian: Vectors
+    factors: Vectors
     exchanges: NDArray[np.int64]  # n × n: masks of lanes
-    node_times: Floats  # The rest are for coasting, and these four have a row for each node of a block.
-    node_shares: Floats  # Of the step.
-    node_states: Floats
-    block: Floats
-    finals: Floats  # The signals after the last step that was coasted.
+    observed: Vectors  # The rest are for coasting. The signals, the guards and the horizon, at one node.
+    extremes: Vectors  # Of each guard, the least and the greatest value at a step's nodes.
+    finals: Vectors  # The signals after the last step that was coasted.
 
 
-SimdPair = tuple[SimdBatch, SimdBatch]
+class Tries(NamedTuple):
+    """Two arrays of a `SimdBatch`, as floats by lane, so that one time loop serves all widths."""
+
+    trial: Floats
+    curve: Floats
 
 
-def simd_batch(states: int, slots: int, guesses: int, block_height: int) -> SimdBatch:
+def simd_batch(
+    width: int, states: int, slots: int, guesses: int, signals: int, guards: int
+) -> tuple[SimdBatch, Tries]:
     rows = {
         **dict.fromkeys(("state", "scale", "probe"), (states,)),
         "scales": (2, states),
@@ -207,15 +224,16 @@ def simd_batch(states: int, slots: int, guesses: int, block_height: int) -> Simd
         "curve": (7, states),
         "round": (states + 1,),
         "guesses": (guesses,),
+        "observed": (signals + guards + 1,),
+        "extremes": (guards, 2),
+        "finals": (signals,),
         "jacobian": (states + 1, states),
         "factors": (states, states),
-        **dict.fromkeys(("node_times", "node_shares"), (LANES,)),
-        "node_states": (LANES, states),
-        "block": (LANES, block_height),
-        "finals": (block_height,),
     }
-    arrays = _carved({name: (*each, LANES) for name, each in rows.items()})
-    return SimdBatch(**arrays, exchanges=np.zeros((states, states), dtype=np.int64))
+    floats = _carved({name: (*each, width) for name, each in rows.items()})
+    vectors: dict[str, Any] = {name: Vectors.of(each) for name, each in floats.items()}
+    exchanges = np.zeros((states, states), dtype=np.int64)
+    return SimdBatch(**vectors, exchanges=exchanges), Tries(floats["trial"], floats["curve"])
 
 
 class Variant(NamedTuple):
@@ -232,6 +250,10 @@ class Variant(NamedTuple):
     lags: NDArray[Any]
     samples: Floats  # Rows of time and shown signals; no rows in a sweep.
     probes: NDArray[Any]  # In order of time.
+
+
+Members = NDArray[np.intp]
+"""Some variants of a `Batch`, by their rows."""
 
 
 class Batch(NamedTuple):

@@ -1,62 +1,90 @@
-"""A SIMD vector is `LANES` floats that the processor treats as one. Numba has no such type, so this adds it.
+"""A SIMD vector is some floats that the processor treats as one. Numba has no such type, so this adds it.
 
+One that is loaded from a table of floats has `LANES` of them. An array of `Vectors` has its own width.
 Arithmetic and `abs` act lane by lane, and a plain number counts in every lane. A comparison gives a mask:
 an integer whose bit k tells of lane k.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, typing
 from numba.core.typeconv import Conversion
-from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
+from numba.extending import (
+    intrinsic,
+    lower_builtin,
+    lower_cast,
+    models,
+    register_model,
+    type_callable,
+    typeof_impl,
+)
 
-from dynamics.solver.layout import LANES
+from dynamics.solver.layout import LANES, Vectors
 
 Simd: TypeAlias = Any
 ALL_LANES = 2**LANES - 1
 
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_BITS, _INDEX = ir.IntType(LANES), ir.IntType(32)
+_VECTOR, _INDEX = ir.VectorType(ir.DoubleType(), LANES), ir.IntType(32)
 FUSED = ["contract"]  # Allows fused multiply-adds, which only round less.
 
 
 class _SimdType(types.Type):
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(f"vector{width}")
+
     def can_convert_from(self, typing_context: Any, other: Any) -> Any:
         return Conversion.safe if isinstance(other, types.Number) else None
 
 
-SIMD, _MASK = _SimdType("vector"), types.int64
-register_model(_SimdType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+@register_model(_SimdType)
+class _SimdModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _SimdType) -> None:
+        super().__init__(manager, kind, ir.VectorType(ir.DoubleType(), kind.width))
+
+
+@typeof_impl.register(Vectors)
+def _array_of_vectors(vectors: Vectors, context: Any) -> Any:
+    return types.Array(_SimdType(vectors.width), vectors.ndim, "C", aligned=False)
+
+
+_SIMD, _MASK = _SimdType(LANES), types.int64
+_ANY = _SimdType  # In a signature: a vector of any width.
 
 
 def _shuffled(builder: Any, first: Any, second: Any, lanes: list[int]) -> Any:
-    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INDEX, LANES), lanes))
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INDEX, len(lanes)), lanes))
 
 
-@lower_cast(types.Number, SIMD)
+@lower_cast(types.Number, _ANY)
 def _in_every_lane(context: Any, builder: Any, kind: Any, target: Any, number: Any) -> Any:
     value = context.cast(builder, number, kind, types.float64)
-    first = builder.insert_element(_VECTOR(None), value, _INDEX(0))
-    return _shuffled(builder, first, first, [0] * LANES)
+    first = builder.insert_element(context.get_value_type(target)(None), value, _INDEX(0))
+    return _shuffled(builder, first, first, [0] * target.width)
 
 
-def _define(function: Any, signature: Any, generate: Callable[..., Any]) -> Any:
-    """Give a function a meaning for vectors. `generate` gets LLVM's builder and the arguments."""
+def _define(function: Any, signature: Sequence[Any], generate: Callable[..., Any]) -> Any:
+    """Give a function a meaning for vectors.
+
+    The signature has the result first. `generate` gets LLVM's builder and the arguments.
+    """
 
     def if_simd(*kinds: Any) -> Any:
-        return signature if SIMD in kinds else None
+        places = (kind for kind, each in zip(kinds, signature[1:], strict=True) if each is _ANY)
+        vector = next((kind for kind in places if isinstance(kind, _SimdType)), None)
+        return vector and typing.signature(*(vector if each is _ANY else each for each in signature))
 
     typers = [lambda a: if_simd(a), lambda a, b: if_simd(a, b), lambda a, b, c: if_simd(a, b, c)]
-    type_callable(function)(lambda context: typers[len(signature.args) - 1])
-    lower_builtin(function, *signature.args)(lambda context, builder, _, values: generate(builder, *values))
+    type_callable(function)(lambda context: typers[len(signature) - 2])
+    lower_builtin(function, *signature[1:])(lambda context, builder, _, values: generate(builder, *values))
     return function
 
 
-def _new(name: str, signature: Any, generate: Callable[..., Any]) -> Callable[..., Any]:
+def _new(name: str, signature: Sequence[Any], generate: Callable[..., Any]) -> Callable[..., Any]:
     def function(*arguments: Any) -> Any:
         raise TypeError(f"{name} works only within a kernel")
 
@@ -64,10 +92,17 @@ def _new(name: str, signature: Any, generate: Callable[..., Any]) -> Callable[..
     return _define(function, signature, generate)
 
 
-def _llvm(builder: Any, name: str, result: Any, vector: Any, flags: tuple[str, ...] = ()) -> Any:
-    kind = ir.FunctionType(result, [_VECTOR])
-    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
-    return builder.call(function, [vector], fastmath=flags)
+def _llvm(name: str, result: Any = None, flags: tuple[str, ...] = ()) -> Callable[..., Any]:
+    """Call one of LLVM's functions of a vector. Its result is another, unless a type is given."""
+
+    def generate(builder: Any, vector: Any) -> Any:
+        kind = ir.FunctionType(result or vector.type, [vector.type])
+        function = cgutils.get_or_insert_function(
+            builder.module, kind, f"llvm.{name}.v{vector.type.count}f64"
+        )
+        return builder.call(function, [vector], fastmath=flags)
+
+    return generate
 
 
 def _arithmetic(instruction: str) -> Callable[..., Any]:
@@ -76,7 +111,7 @@ def _arithmetic(instruction: str) -> Callable[..., Any]:
 
 def _comparison(relation: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.zext(
-        builder.bitcast(builder.fcmp_ordered(relation, a, b), _BITS), ir.IntType(64)
+        builder.bitcast(builder.fcmp_ordered(relation, a, b), ir.IntType(a.type.count)), ir.IntType(64)
     )
 
 
@@ -85,26 +120,27 @@ def _extreme(relation: str) -> Callable[..., Any]:
 
 
 def _choice(builder: Any, mask: Any, then: Any, otherwise: Any) -> Any:
-    truths = builder.bitcast(builder.trunc(mask, _BITS), ir.VectorType(ir.IntType(1), LANES))
+    width = then.type.count
+    truths = builder.bitcast(builder.trunc(mask, ir.IntType(width)), ir.VectorType(ir.IntType(1), width))
     return builder.select(truths, then, otherwise)
 
 
+_UNARY, _BINARY = (_ANY, _ANY), (_ANY, _ANY, _ANY)
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     for _prefix in "", "i":
-        _define(getattr(operator, _prefix + _name), SIMD(SIMD, SIMD), _arithmetic(_instruction))
+        _define(getattr(operator, _prefix + _name), _BINARY, _arithmetic(_instruction))
 for _name, _relation in {"lt": "<", "le": "<=", "eq": "==", "ge": ">=", "gt": ">"}.items():
-    _define(getattr(operator, _name), _MASK(SIMD, SIMD), _comparison(_relation))
-_define(abs, SIMD(SIMD), lambda builder, vector: _llvm(builder, "fabs", _VECTOR, vector))
-_define(operator.getitem, types.float64(SIMD, types.int64), ir.IRBuilder.extract_element)
+    _define(getattr(operator, _name), (_MASK, _ANY, _ANY), _comparison(_relation))
+_define(abs, _UNARY, _llvm("fabs"))
+_define(operator.getitem, (types.float64, _ANY, types.int64), ir.IRBuilder.extract_element)
 
-root = _new("root", SIMD(SIMD), lambda builder, vector: _llvm(builder, "sqrt", _VECTOR, vector))
-larger = _new("larger", SIMD(SIMD, SIMD), _extreme(">"))
-smaller = _new("smaller", SIMD(SIMD, SIMD), _extreme("<"))
-where = _new("where", SIMD(_MASK, SIMD, SIMD), _choice)
+root = _new("root", _UNARY, _llvm("sqrt"))
+larger = _new("larger", _BINARY, _extreme(">"))
+smaller = _new("smaller", _BINARY, _extreme("<"))
+where = _new("where", (_ANY, _MASK, _ANY, _ANY), _choice)
+# Of a vector without NaN.
 greatest = _new(
-    "greatest",  # Of a vector without NaN.
-    types.float64(SIMD),
-    lambda builder, vector: _llvm(builder, "vector.reduce.fmax", ir.DoubleType(), vector, ("nnan", "nsz")),
+    "greatest", (types.float64, _ANY), _llvm("vector.reduce.fmax", ir.DoubleType(), ("nnan", "nsz"))
 )
 
 
@@ -116,6 +152,28 @@ def first_lane(typing_context: Any, mask: Any) -> Any:
         return builder.cttz(builder.or_(values[0], values[0].type(2**LANES)), cgutils.true_bit)
 
     return types.int64(_MASK), generate
+
+
+@intrinsic
+def by_lane(typing_context: Any, vectors: Any) -> Any:
+    """Return an array of vectors as one of floats, whose last axis is the lane."""
+    kind = types.Array(types.float64, vectors.ndim + 1, "C")
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        given, view = context.make_array(vectors)(context, builder, values[0]), context.make_array(kind)
+        width, size = (context.get_constant(types.intp, each) for each in (vectors.dtype.width, 8))
+        floats = view(context, builder)
+        context.populate_array(
+            floats,
+            data=builder.bitcast(given.data, floats.data.type),
+            shape=[*cgutils.unpack_tuple(builder, given.shape), width],
+            strides=[*cgutils.unpack_tuple(builder, given.strides), size],
+            itemsize=size,
+            meminfo=None,
+        )
+        return floats._getvalue()
+
+    return kind(vectors), generate
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, *place: Any) -> Any:
@@ -132,7 +190,7 @@ def load(typing_context: Any, table: Any, row: Any, column: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, table, *values), align=8)
 
-    return SIMD(table, types.intp, types.intp), generate
+    return _SIMD(table, types.intp, types.intp), generate
 
 
 @intrinsic
@@ -140,7 +198,7 @@ def store(typing_context: Any, table: Any, row: Any, column: Any, vector: Any) -
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[3], _address(context, builder, table, *values[:3]), align=8)
 
-    return types.void(table, types.intp, types.intp, SIMD), generate
+    return types.void(table, types.intp, types.intp, _SIMD), generate
 
 
 @intrinsic
@@ -150,7 +208,7 @@ def store_at(typing_context: Any, numbers: Any, first: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[2], _address(context, builder, numbers, *values[:2]), align=8)
 
-    return types.void(numbers, types.intp, SIMD), generate
+    return types.void(numbers, types.intp, _SIMD), generate
 
 
 @intrinsic

@@ -51,19 +51,18 @@ def roughness(variant: Variant, scratch: Scratch) -> float:
     """
     seen = variant.statistics
     allowed = math.sqrt(variant.program.tolerance)
-    worst = 0.0
+    worst = spread(0.0, 0.0)
     for first in range(0, len(variant.signals), LANES):
         transpose(scratch.block, scratch.turned, first)
         error = tails(scratch.turned, first)
         limit = allowed * _sizes(seen, scratch.turned, first)
-        if (error < math.inf) != ALL_LANES:
-            return math.inf
-        ratio = error / larger(limit, load(seen, FLOOR, first))
-        if ratio > 1:
-            _raise_floors(variant, scratch.block, variant.signals[first + first_lane(ratio > 1)].family)
-            ratio = error / larger(limit, load(seen, FLOOR, first))
-        worst = max(worst, greatest(ratio))
-    return worst
+        too_rough = ALL_LANES ^ (error <= larger(limit, load(seen, FLOOR, first))) & (error < math.inf)
+        if too_rough:
+            if (error < math.inf) != ALL_LANES:
+                return math.inf
+            _raise_floors(variant, scratch.block, variant.signals[first + first_lane(too_rough)].family)
+        worst = larger(error / larger(limit, load(seen, FLOOR, first)), worst)
+    return greatest(worst)
 
 
 @inlined_kernel

@@ -6,16 +6,14 @@ from typing import Any
 from dynamics.solver.calls import rates, recall_guesses
 from dynamics.solver.events import instant
 from dynamics.solver.explicit import explicit_step, explicit_stiffness
-from dynamics.solver.layout import ERROR, STEP, STIFFNESS, Scratch, SimdBatch, Variant
+from dynamics.solver.layout import ERROR, STEP, STIFFNESS, Scratch, Tries, Variant
 from dynamics.solver.simd import Simd, larger, root, smaller, where
-from dynamics.solver.simd_batch import read_lane
-from dynamics.solver.stiff import differentiate, fastest_rate, stiff_step
+from dynamics.solver.stiff import differentiate, is_needlessly_stiff, stiff_step
 from kinematics.tracing.compiled import compiled_aside, inlined_kernel, inner_kernel
 
 # The explicit method is stable while step × decay rate stays under 6. Near that, stability and not
 # accuracy sets its step. The stiff method hands back once its own steps are well within that limit.
 EXPLICIT_LIMIT = 4.0
-_STIFF_LIMIT = 1.0
 _VOTES = 3
 _POLL_EVERY = 4
 # The explicit estimate is often small by chance. With 0.9 there too, so many more tries are rejected that
@@ -101,7 +99,7 @@ def take_step(variant: Variant, scratch: Scratch) -> float:
         is_polled = _is_polled(run, step)
         if _accept(run, step, error):
             if is_polled and run.stiff:
-                _vote(run, step * fastest_rate(variant, scratch) < _STIFF_LIMIT)
+                _vote(run, is_needlessly_stiff(variant, scratch, step))
             elif is_polled:
                 _vote(run, explicit_stiffness(variant, scratch) > EXPLICIT_LIMIT)
             return step
@@ -110,15 +108,17 @@ def take_step(variant: Variant, scratch: Scratch) -> float:
 
 
 @inlined_kernel
-def adopt_step(variant: Variant, scratch: Scratch, simd: SimdBatch, lane: int) -> float:
+def adopt_step(variant: Variant, scratch: Scratch, tries: Tries, lane: int) -> float:
     """Take over the step that a SIMD batch has tried. After a result of 0, it tries a shorter one."""
-    run, step = variant.run, simd.trial[STEP, lane]
+    run, step = variant.run, tries.trial[STEP, lane]
     is_polled = _is_polled(run, step)
-    if not _accept(run, step, simd.trial[ERROR, lane]):
+    if not _accept(run, step, tries.trial[ERROR, lane]):
         return 0.0
     if is_polled and run.stiff:
-        _vote(run, simd.trial[STIFFNESS, lane] < _STIFF_LIMIT)  # A power of it, which a limit of 1 allows.
+        _vote(run, tries.trial[STIFFNESS, lane] < 1)
     elif is_polled:
-        _vote(run, simd.trial[STIFFNESS, lane] > EXPLICIT_LIMIT)
-    read_lane(simd, scratch, lane)
+        _vote(run, tries.trial[STIFFNESS, lane] > EXPLICIT_LIMIT)
+    for row in range(len(scratch.curve)):
+        for i in range(len(variant.state)):
+            scratch.curve[row, i] = tries.curve[row, i, lane]
     return step

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from dynamics.solver.calls import error_scale, rates
 from dynamics.solver.layout import Scratch, Variant
+from dynamics.solver.simd import Simd
 from dynamics.solver.sums import stage_sums, weighted_sum
 from dynamics.solver.tableaus import (
     RODAS_CURVE,
@@ -121,8 +122,23 @@ def stiff_step(variant: Variant, scratch: Scratch, step: float) -> float:
     return math.sqrt(error) / variant.program.tolerance
 
 
+@inlined_kernel
+def least_rate(jacobian: Floats) -> Simd:
+    """Return the size of the mean eigenvalue, which the spectral radius cannot be under."""
+    count, trace = jacobian.shape[1], jacobian[0, 0]
+    for i in range(1, count):
+        trace += jacobian[i, i]
+    return abs(trace) / count
+
+
+@inlined_kernel
+def is_needlessly_stiff(variant: Variant, scratch: Scratch, step: float) -> bool:
+    """Return whether the step times the fastest decay rate is under 1, well within the explicit limit."""
+    return step * least_rate(scratch.jacobian) < 1 and step * _fastest_rate(variant, scratch) < 1
+
+
 @inner_kernel
-def fastest_rate(variant: Variant, scratch: Scratch) -> float:
+def _fastest_rate(variant: Variant, scratch: Scratch) -> float:
     """Estimate the Jacobian's spectral radius, as the mean growth of a vector under its repeated action."""
     count = len(variant.state)
     vector = scratch.probe

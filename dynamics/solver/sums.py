@@ -5,7 +5,7 @@ take longer than their arithmetic.
 """
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 from llvmlite import ir
@@ -13,28 +13,22 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from dynamics.solver.simd import FUSED, SIMD
+from dynamics.solver.simd import FUSED
 from kinematics.tracing.values import Floats
 
 
-def _entry_type(stages: Any) -> Any:
-    return SIMD if stages.ndim == 3 else types.float64
-
-
 class _Entries:
-    """The entries of an array, as LLVM sees them. For vectors, the array's last axis is the lane."""
+    """The entries of an array, as LLVM sees them."""
 
-    def __init__(self, context: Any, builder: Any, kind: Any, array: Any, entry: Any) -> None:
-        self._context, self._builder, self._kind, self._entry = context, builder, kind, entry
-        self.view = context.make_array(kind)(context, builder, array)
-
-    def address(self, *place: Any) -> Any:
-        lane = [place[0].type(0)] * (self._kind.ndim - len(place))
-        first = cgutils.get_item_pointer(self._context, self._builder, self._kind, self.view, [*place, *lane])
-        return self._builder.bitcast(first, self._entry.as_pointer())
+    def __init__(self, context: Any, builder: Any, kind: Any, array: Any) -> None:
+        self._builder, self.view = builder, context.make_array(kind)(context, builder, array)
+        self._pointer = partial(cgutils.get_item_pointer, context, builder, kind, self.view)
 
     def load(self, *place: Any) -> Any:
-        return self._builder.load(self.address(*place), align=8)
+        return self._builder.load(self._pointer(place), align=8)
+
+    def store(self, index: Any, value: Any) -> None:
+        self._builder.store(value, self._pointer([index]), align=8)
 
 
 def _scaled_sum(builder: Any, weights: Sequence[float], scale: Any, stages: _Entries, i: Any) -> Any:
@@ -54,10 +48,10 @@ def weighted_sum(weights: Floats) -> Any:
     @intrinsic
     def function(typing_context: Any, scale: Any, stages: Any, i: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            entries = _Entries(context, builder, stages, values[1], values[0].type)
+            entries = _Entries(context, builder, stages, values[1])
             return _scaled_sum(builder, weights.tolist(), values[0], entries, values[2])
 
-        return _entry_type(stages)(_entry_type(stages), stages, types.intp), generate
+        return stages.dtype(stages.dtype, stages, types.intp), generate
 
     return function
 
@@ -68,7 +62,7 @@ def stage_sums(tableau: Floats) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         row, scale = values[:2]
         arrays = zip(signature.args[2:], values[2:], strict=True)
-        stages, base, out = (_Entries(context, builder, kind, array, scale.type) for kind, array in arrays)
+        stages, base, out = (_Entries(context, builder, kind, array) for kind, array in arrays)
         end = builder.append_basic_block()
         count, switch = builder.extract_value(out.view.shape, 0), builder.switch(row, end)
         for k, weights in enumerate(tableau.tolist()):
@@ -76,12 +70,12 @@ def stage_sums(tableau: Floats) -> Any:
             builder.position_at_end(case)
             with cgutils.for_range(builder, count) as loop:
                 change = _scaled_sum(builder, weights, scale, stages, loop.index)
-                builder.store(builder.fadd(base.load(loop.index), change), out.address(loop.index), align=8)
+                out.store(loop.index, builder.fadd(base.load(loop.index), change))
             builder.branch(end)
         builder.position_at_end(end)
 
     @intrinsic
     def function(typing_context: Any, row: Any, scale: Any, stages: Any, base: Any, out: Any) -> Any:
-        return types.void(types.intp, _entry_type(stages), stages, base, out), generate
+        return types.void(types.intp, stages.dtype, stages, base, out), generate
 
     return function

@@ -13,7 +13,7 @@ from kinematics.tracing.system import System
 RANDOM = np.random.default_rng(1)
 
 
-@pytest.fixture(params=[1, LANES], ids=["alone", "together"])
+@pytest.fixture(params=[1, LANES, 4 * LANES], ids=["alone", "together", "wide"])
 def compiled(request):
     """Return what compiles a formula as a system's rates, and evaluates it for each column of arguments."""
     lanes = request.param
@@ -24,14 +24,15 @@ def compiled(request):
         for state, rate in zip(states, formula(*states), strict=True):
             system.derivative(state, rate)
         equations = Equations(system, system.mode(0.0), [])
-        address = equations.addresses[0] if lanes == 1 else equations.together
+        address = equations.addresses[0] if lanes == 1 else equations.together(lanes)
         rates = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_void_p] * 4)(address)
         memory, clock = equations.start_memory(lanes).T.copy(), np.zeros(lanes)
-        inputs = np.reshape(arguments, (2, -1, lanes)).swapaxes(0, 1).copy()
+        count = len(arguments[0])
+        inputs = np.pad(arguments, [(0, 0), (0, -count % lanes)]).reshape(2, -1, lanes).swapaxes(0, 1).copy()
         outputs = np.empty_like(inputs)
         for given, found in zip(inputs, outputs, strict=True):
             rates(clock.ctypes.data, given.ctypes.data, memory.ctypes.data, found.ctypes.data)
-        return outputs.swapaxes(0, 1).reshape(2, -1)
+        return outputs.swapaxes(0, 1).reshape(2, -1)[:, :count]
 
     return evaluate
 

@@ -5,6 +5,8 @@ import pytest
 
 import sim
 
+pytestmark = pytest.mark.usefixtures("each_width")
+
 SLED = """
 [parameters]
 stiffness = "100 N/m"
@@ -28,7 +30,6 @@ wait = "2 s"
 def test_each_lane_follows_its_own_closed_form(load):
     """From lightly damped to stiff, so that some leave the SIMD batch for the other method."""
     machine, damping = load(SLED.format(friction=0, extra="")), np.geomspace(0.1, 1e5, 19)
-    assert machine.model.equations.together
     found = sim.sweep(machine, {"damping": damping}, tolerance=1e-9)["sled.position.final"]
     first, second = np.array([np.roots([1, each, 100]) + 0j for each in damping]).T
     assert found == pytest.approx(
@@ -40,7 +41,6 @@ def test_events_and_tables_stay_with_their_variant(load, write):
     write("bumps.csv", "position (m),force (N)\n-0.2,9\n-0.05,-4\n0.03,6\n0.2,-8\n")
     machine = load(SLED.format(friction=2, extra='[load.bumps]\non = "sled"\ntable = "bumps.csv"'))
     stiffness = np.linspace(40, 400, 11)
-    assert machine.model.equations.together
     table = sim.sweep(machine, {"stiffness": stiffness}, tolerance=1e-9)
     alone = [sim.run(machine.changed(stiffness=each), tolerance=1e-9).summary() for each in stiffness]
     for statistic in "min", "rms", "final":
@@ -92,3 +92,18 @@ def test_rounding_never_makes_an_event_recur_and_so_change_the_steps(load, comma
     together = sim.sweep(machine, {"drag": drags})["wheel.velocity.final"]
     alone = [sim.sweep(machine, {"drag": pair})["wheel.velocity.final"] for pair in drags.reshape(-1, 2)]
     assert together == pytest.approx(np.concatenate(alone), rel=2e-13, abs=0)
+
+
+@pytest.mark.parametrize("workers", [2, 5])
+def test_threads_that_take_many_turns_at_uneven_shares_change_nothing(load, workers):
+    """The stiffest variants take thousands of steps, and the softest a few dozen."""
+    machine = load(SLED.format(friction=0, extra=""))
+    rate = np.random.default_rng(1).permutation(np.geomspace(2, 2000, 75))
+    alone, shared = (
+        sim.sweep(machine, {"stiffness": rate**2 + 0.25}, tolerance=1e-10, workers=each)[
+            "sled.position.final"
+        ]
+        for each in (1, workers)
+    )
+    assert np.array_equal(alone, shared)
+    assert shared == pytest.approx(3 / rate * np.exp(-1) * np.sin(2 * rate), abs=1e-8)

@@ -7,7 +7,9 @@ import pytest
 
 import machines
 import sim
-from dynamics import simulation
+from dynamics import batching
+
+pytestmark = pytest.mark.usefixtures("each_width")
 
 SLIDER_CRANK = Path(__file__).parents[1] / "data" / "slider_crank.toml"
 SLED = """
@@ -30,7 +32,7 @@ def finals(monkeypatch):
     def sweep(machine, values, columns, **options):
         table = sim.sweep(machine, values, columns=columns, **options)
         with monkeypatch.context() as patch:
-            patch.setattr(simulation, "_may_coast", lambda model: False)
+            patch.setattr(batching, "_may_coast", lambda model: False)
             stepped = sim.sweep(machine, values, columns=columns, **options)
         for column in *columns, "status", "duration":
             assert list(table[column]) == list(stepped[column])
