@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dynamics.solver.entries import find_extremes
+from dynamics.solver.entries import keep_extremes
 from kinematics.tracing.values import Floats
 
 MAX_VALUES = 6_000_000
@@ -46,15 +46,13 @@ def thin(samples: Floats) -> int:
     quarter = len(samples) // 4
 
     def starts(spans: int) -> np.ndarray:
-        return np.unique(np.searchsorted(times, np.linspace(times[0], times[-1], spans, endpoint=False)))
+        return np.searchsorted(times, np.linspace(times[0], times[-1], spans, endpoint=False))
 
     keep = np.zeros(len(samples), dtype=bool)
     keep[order[starts(quarter)]] = keep[order[-1]] = True
-    values = np.empty((2, samples.shape[1]))
-    places = np.zeros((2, samples.shape[1]), dtype=np.intp)
-    for rows in np.split(order, starts(quarter // (2 * samples.shape[1]))[1:]):
-        find_extremes(samples, rows, values, places)
-        keep[places] = True
+    width = samples.shape[1]
+    edges = np.append(starts(max(quarter // (2 * width), 1)), len(samples))
+    keep_extremes(samples, order, edges, keep, np.empty((2, width)), np.zeros((2, width), dtype=np.intp))
     kept = samples[order[keep[order]]]
     samples[: len(kept)] = kept
     return len(kept)

@@ -3,7 +3,7 @@
 from dynamics.solver.layout import Batch, Members
 from kinematics.tracing.entries import Entry, Packed
 
-find_extremes = Entry("dynamics.solver.thinning", "find_extremes")
+keep_extremes = Entry("dynamics.solver.thinning", "keep_extremes")
 _advance_all = Entry("dynamics.solver.advance", "advance_all")
 _gather = Entry("dynamics.solver.advance", "gather")
 _coast = Entry("dynamics.solver.coasting", "coast")

@@ -3,13 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from kinematics.tracing.compiled import inner_kernel
-from kinematics.tracing.values import Floats
+from kinematics.tracing.compiled import inlined_kernel, inner_kernel
+from kinematics.tracing.values import Flags, Floats
+
+Places = NDArray[np.intp]
 
 
-@inner_kernel
-def find_extremes(samples: Floats, rows: NDArray[np.intp], values: Floats, places: NDArray[np.intp]) -> None:
-    """Set `places` to those of the rows in which each column is least, and greatest. `values` is room."""
+@inlined_kernel
+def _find_extremes(samples: Floats, rows: Places, values: Floats, places: Places) -> None:
+    """Set `places` to those of the rows in which each column is least, and greatest."""
     for column in range(samples.shape[1]):
         values[0, column], values[1, column] = np.inf, -np.inf
     for row in rows:
@@ -19,3 +21,14 @@ def find_extremes(samples: Floats, rows: NDArray[np.intp], values: Floats, place
                 values[0, column], places[0, column] = value, row
             if value > values[1, column]:
                 values[1, column], places[1, column] = value, row
+
+
+@inner_kernel
+def keep_extremes(
+    samples: Floats, order: Places, edges: Places, keep: Flags, values: Floats, places: Places
+) -> None:
+    """Mark the rows with each column's extremes, in each span of `order`. The last two arrays are room."""
+    for span in range(len(edges) - 1):
+        _find_extremes(samples, order[edges[span] : edges[span + 1]], values, places)
+        for column in range(samples.shape[1]):
+            keep[places[0, column]] = keep[places[1, column]] = True

@@ -89,9 +89,10 @@ def envelope(time: Floats, values: Floats, window: Window, period: float, bins: 
     edges = np.linspace(*window, bins + 1)
     at_edges = np.interp(edges, time, values)
     low, high = np.fmin(at_edges[:-1], at_edges[1:]), np.fmax(at_edges[:-1], at_edges[1:])
-    homes = (np.searchsorted(edges, time, "right") - 1).clip(0, bins - 1)
-    np.fmin.at(low, homes, values)
-    np.fmax.at(high, homes, values)
+    starts = np.searchsorted(time, edges[:-1])
+    filled = np.diff(starts, append=len(time)) > 0
+    for band, extreme in (low, np.fmin), (high, np.fmax):
+        band[filled] = extreme(band[filled], extreme.reduceat(values, starts[filled]))
     reach = math.ceil(0.6 * period / (edges[1] - edges[0]))
     return Envelope((edges[:-1] + edges[1:]) / 2, -_bridged(-low, reach), _bridged(high, reach))
 
