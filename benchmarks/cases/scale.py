@@ -1,15 +1,15 @@
 """A very long cycle, a very large sweep and a stiff one, beside release 0.1.0."""
 
-import compileall
 import math
 import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks import inputs
-from benchmarks.cases.waits import CHECKOUT, RELEASE, Wait, released_sources, wait_for
+from benchmarks.cases.waits import CHECKOUT, RELEASE, best_in_turn, install, released_sources, wait_for
 from benchmarks.report import Section, Target, duration, figure, table
 
 STEPS = 100_000
@@ -68,24 +68,24 @@ def _sweep(sources: Path, cache: Path, file: Path, variants: int) -> Peak:
     return Peak(int(columns), kibibytes * 1024 / 1e6)
 
 
-def _costs(sources: Path, folder: Path) -> tuple[Wait, Peak, float]:
-    """Each is measured after a run that compiles what it needs."""
-    folder.mkdir()
-    for package in "kinematics", "dynamics", "machines", "sim":
-        compileall.compile_dir(sources / package, quiet=1)
-    cache, cycle, crank = folder / "cache", folder / "steps.toml", inputs.slider_crank(folder, 1)
-    cycle.write_text(_LONG_CYCLE, encoding="utf-8")
-    waits = [wait_for(sources, cache, "run", cycle, "--out", folder / "out") for _ in range(2)]
-    peaks = [_sweep(sources, cache, crank, variants) for variants in (100, VARIANTS)]
-    return waits[-1], peaks[-1], _printed(sources, cache, _HACKSAWS, HACKSAWS)[0]
+def _sweeps(sources: Path, cache: Path, crank: Path) -> tuple[Peak, float]:
+    """Each is measured after a smaller one, which compiles what it needs."""
+    peaks = [_sweep(sources, cache, crank, variants) for variants in (1000, VARIANTS)]
+    return peaks[-1], _printed(sources, cache, _HACKSAWS, HACKSAWS)[0]
 
 
 def measure(folder: Path) -> Section:
     release = released_sources(folder / "sources")
     if release is None:
         return Section(_TITLE, [f"Left out, since git does not have commit {RELEASE} here."])
-    old_wait, old_peak, old_saws = _costs(release, folder / "then")
-    wait, peak, saws = _costs(CHECKOUT, folder / "now")
+    versions = (release, folder / "then"), (CHECKOUT, folder / "now")  # Each with its cache.
+    for sources, _ in versions:
+        install(sources)
+    cycle, crank = folder / "steps.toml", inputs.slider_crank(folder, 1)
+    cycle.write_text(_LONG_CYCLE, encoding="utf-8")
+    command = "run", cycle, "--out", folder / "out"
+    old_wait, wait = best_in_turn([partial(wait_for, *version, *command) for version in versions])
+    (old_peak, old_saws), (peak, saws) = (_sweeps(*version, crank) for version in versions)
     then, now = old_wait.cpu or old_wait.wall, wait.cpu or wait.wall
     speedup, share = then / now, peak.megabytes / old_peak.megabytes
     steps, sweep = f"{STEPS:,} cycle steps", f"A sweep of {VARIANTS:,} variants"

@@ -4,16 +4,20 @@ import compileall
 import importlib.util
 import io
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from benchmarks import inputs
 from benchmarks.report import Section, Target, cores, duration, figure, table
-from benchmarks.timing import clocked
+from benchmarks.timing import FEWEST_REPEATS, clocked
 
 RELEASE = "7fbdd6b"
 CHECKOUT = Path(__file__).parents[2]
@@ -54,31 +58,51 @@ def _childrens_time() -> float:
     return times.children_user + times.children_system
 
 
-def _waits(sources: Path, folder: Path) -> dict[str, Wait]:
+def install(sources: Path) -> None:
+    """Compile the bytecode, as pip does."""
     for package in "kinematics", "dynamics", "machines", "sim":
-        compileall.compile_dir(sources / package, quiet=1)  # As pip does when it installs.
-    wait = partial(wait_for, sources, folder / "cache")
-    waits = {_FIRST_RUN: wait("run", inputs.SLIDER_CRANK)}
-    wait("run", "hacksaw", "--out", folder / "results")  # A long run compiles a little more.
-    waits[_RESULTS] = wait("run", "hacksaw", "--out", folder / "results")
-    if importlib.util.find_spec("pybullet"):
-        waits[_VIDEO] = wait("play", "hacksaw", "--out", folder / "clip.mp4")
-    return waits
+        compileall.compile_dir(sources / package, quiet=1)
+
+
+def best_in_turn(versions: Sequence[Callable[[], Wait]]) -> list[Wait]:
+    """Return each version's least times. They take turns, so that a busy spell does not hit only one."""
+    rounds = [[version() for version in versions] for _ in range(FEWEST_REPEATS)]
+    return [Wait(*least) for least in np.min(rounds, axis=0).tolist()]
+
+
+def _first_run(sources: Path, folder: Path) -> Wait:
+    shutil.rmtree(folder / "cache", ignore_errors=True)
+    return wait_for(sources, folder / "cache", "run", inputs.SLIDER_CRANK)
+
+
+def _results(sources: Path, folder: Path) -> Wait:
+    return wait_for(sources, folder / "cache", "run", "hacksaw", "--out", folder / "results")
+
+
+def _video(sources: Path, folder: Path) -> Wait:
+    return wait_for(sources, folder / "cache", "play", "hacksaw", "--out", folder / "clip.mp4")
 
 
 def measure(folder: Path) -> Section:
     release = released_sources(folder / "sources")
     if release is None:
         return Section(_TITLE, [f"Left out, since git does not have commit {RELEASE} here."])
-    then, now = _waits(release, folder / "then"), _waits(CHECKOUT, folder / "now")
+    versions = (release, folder / "then"), (CHECKOUT, folder / "now")
+    for sources, _ in versions:
+        install(sources)
+    waits = {
+        work: best_in_turn([partial(wait, *version) for version in versions])
+        for work, wait in {_FIRST_RUN: _first_run, _RESULTS: _results}.items()
+    }
+    if importlib.util.find_spec("pybullet"):
+        waits[_VIDEO] = [_video(*version) for version in versions]
     rows, targets = [], []
-    for work, ours in now.items():
-        theirs = then[work]
+    for work, (theirs, ours) in waits.items():
         speedup = theirs.wall / ours.wall
         rows.append([work, *map(duration, (*theirs, *ours)), figure(speedup)])
         targets.append(Target(f"{work}: speed over release 0.1.0's", speedup, SPEEDUPS[work], "×"))
     job = (
-        f"Whole commands on {cores()} cores, each timed once. The first run has an empty cache. "
+        f"Whole commands on {cores()} cores. The first run has an empty cache. "
         "Each version plays its own hacksaw, and today's has more shapes."
     )
     header = ["Work", "Release 0.1.0", "Its CPU time", "Now", "CPU time", "Speed over the release's"]
