@@ -47,11 +47,14 @@ def test_an_unpowered_delta_falls_as_mujoco_says(run):
     assert result["arm0.position"].max() > 1.5
     motion = [of(result, robot.driven, each) for each in ("position", "velocity", "acceleration")]
     peer = InMujoco(robot)
-    torques = np.array(
-        [peer.solve(*sample)[0] for sample in zip(*motion, strict=True)]
-    )  # It needs small strides.
-    for k in np.linspace(0, len(result.time) - 1, 15).astype(int):
-        assert torques[k] == pytest.approx(0, abs=1e-7)
+    torques = np.array([peer.solve(*sample)[0] for sample in zip(*motion, strict=True)])
+    # MuJoCo's side has two singular poses. A rod in line with its arm locks its two hinges, and with all rods
+    # parallel, the arms' motion does not settle the platform's.
+    cos, sin = np.cos(result["arm0.position"]), np.sin(result["arm0.position"])
+    splay, drop = 0.15 + 0.25 * cos - 0.04, -0.25 * sin - result["platform.position"]
+    is_regular = (abs(splay) > 0.025) & (abs(cos * drop + sin * splay) > 1e-3)
+    assert is_regular.mean() > 0.8
+    assert torques[is_regular] == pytest.approx(0, abs=1e-7)
 
 
 # A rod that leans from a hub on the axis of a turntable, down to a point that the table carries around.
