@@ -53,6 +53,7 @@ def test_nested_kernels_share_arrays_by_reference_under_either_compiler(tmp_path
 
 ASIDE = """
 import os
+from typing import Tuple  # Numba 0.62 does not know the built-in one.
 import numpy
 from kinematics.tracing import compiled
 {before}
@@ -67,7 +68,7 @@ def double_at(values, k) -> None:
     values[k] = doubled(values[k])
 @compiled.compiled_aside
 @compiled.inlined_kernel
-def total(values, count) -> tuple[{result}, bool]:
+def total(values, count) -> Tuple[{result}, bool]:
     for k in range(count):
         double_at(values, k)
     return doubled(values[0] + values[1]), count > 1
