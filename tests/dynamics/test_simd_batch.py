@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import sim
+from sim.running import outcome_of
 
 pytestmark = pytest.mark.usefixtures("each_width")
 
@@ -25,6 +26,7 @@ damping = "damping"
 [[cycle]]
 wait = "2 s"
 """
+PUSH = '[load.push]\non = "sled"\nforce = "10 N * sin(5 rad/s * time)"'
 
 
 def test_each_lane_follows_its_own_closed_form(load):
@@ -107,3 +109,47 @@ def test_threads_that_take_many_turns_at_uneven_shares_change_nothing(load, work
     )
     assert np.array_equal(alone, shared)
     assert shared == pytest.approx(3 / rate * np.exp(-1) * np.sin(2 * rate), abs=1e-8)
+
+
+def runs_of(machine, name, values, tolerance=1e-7):
+    """Return the solver's records of some variants that ran together, and of each that ran alone."""
+    together, *alone = (
+        outcome_of(machine.changed(**{name: each}), tolerance, sampled=False).simulation.runs
+        for each in (np.array(values), *values)
+    )
+    return together, np.concatenate(alone)
+
+
+def test_stiff_lanes_that_exchange_rows_need_no_more_steps_than_single_runs(load):
+    """Error control would make up for a wrong solution of the linear equations, but only by short steps."""
+    machine = load(
+        """
+        parameters = { damping = "1 N s/m" }
+        body.a = { joint = "slide", axis = "x", mass = "0.01 kg" }
+        body.b = { parent = "a", joint = "slide", axis = "x", mass = "0.2 kg" }
+        body.c = { parent = "b", joint = "slide", axis = "x", mass = "30 kg", start_speed = "0.1 m/s" }
+        spring.ka = { on = "a", stiffness = "3e6 N/m", damping = "damping" }
+        spring.kb = { on = "b", stiffness = "1e7 N/m", damping = "7 * damping" }
+        spring.kc = { on = "c", stiffness = "300 N/m", damping = "1 N s/m" }
+        cycle = [{ wait = "3 s" }]
+        """
+    )
+    together, alone = runs_of(machine, "damping", [100.0, 300.0, 1e3, 1e4, 1e5])
+    assert together["stiff"].all()
+    assert together["steps"] == pytest.approx(alone["steps"], rel=0.02)
+
+
+def test_the_explicit_method_takes_over_again_once_a_damper_has_faded(load):
+    fading = '[load.drag]\non = "sled"\nforce = "-1e3 * damping * sled.velocity * exp(-time / (0.05 s))"'
+    machine = load(SLED.format(friction=0, extra=fading).replace('damping = "damping"', "") + PUSH)
+    for runs in runs_of(machine, "damping", [200.0, 300.0, 400.0, 500.0]):
+        assert not runs["stiff"].any()
+        assert (runs["steps"] < 1000).all()  # By itself, it would need over 1,600.
+
+
+def test_a_fast_swing_with_little_damping_keeps_the_stiff_method(load):
+    """Its eigenvalues are large, although their mean is small."""
+    machine = load(SLED.format(friction=0, extra="").replace('"3 m/s"', "0") + PUSH, damping=30.0)
+    for runs in runs_of(machine, "stiffness", [1e10, 2e10, 3e10, 4e10], tolerance=1e-5):
+        assert runs["stiff"].all()
+        assert (runs["steps"] < 1000).all()  # At 10⁵ rad/s, the explicit method would need over 30,000.

@@ -177,3 +177,15 @@ def test_a_motor_that_idles_at_its_free_speed_takes_no_energy(load, tolerance):
 def test_the_cusp_of_a_magnitude_is_found(run, tolerance):
     found = run(STRETCHED, tolerance, time=0.37).summary()["signals"]["mass.inertial_force"]
     assert found["min"] <= 2 * tolerance * found["max"]
+
+
+@pytest.mark.parametrize("spike", [0, 1, 2500, 4998, 4999])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_thinning_keeps_a_lone_spike_wherever_it_is(spike, sign):
+    rows = np.column_stack([np.arange(5000.0), np.zeros((5000, 2))])
+    rows[spike, 2] = sign
+    rows = np.random.default_rng(1).permutation(rows)
+    kept = rows[: samples.thin(rows)]
+    assert len(kept) <= 2502
+    assert (np.diff(kept[:, 0]) > 0).all()
+    assert kept[kept[:, 2] != 0].tolist() == [[spike, 0, sign]]
