@@ -26,7 +26,6 @@ damping = "damping"
 [[cycle]]
 wait = "2 s"
 """
-PUSH = '[load.push]\non = "sled"\nforce = "10 N * sin(5 rad/s * time)"'
 
 
 def test_each_lane_follows_its_own_closed_form(load):
@@ -141,7 +140,7 @@ def test_stiff_lanes_that_exchange_rows_need_no_more_steps_than_single_runs(load
 
 def test_the_explicit_method_takes_over_again_once_a_damper_has_faded(load):
     fading = '[load.drag]\non = "sled"\nforce = "-1e3 * damping * sled.velocity * exp(-time / (0.05 s))"'
-    machine = load(SLED.format(friction=0, extra=fading).replace('damping = "damping"', "") + PUSH)
+    machine = load(SLED.format(friction=0, extra=fading).replace('damping = "damping"', ""))
     for runs in runs_of(machine, "damping", [200.0, 300.0, 400.0, 500.0]):
         assert not runs["stiff"].any()
         assert (runs["steps"] < 1000).all()  # By itself, it would need over 1,600.
@@ -149,7 +148,8 @@ def test_the_explicit_method_takes_over_again_once_a_damper_has_faded(load):
 
 def test_a_fast_swing_with_little_damping_keeps_the_stiff_method(load):
     """Its eigenvalues are large, although their mean is small."""
-    machine = load(SLED.format(friction=0, extra="").replace('"3 m/s"', "0") + PUSH, damping=30.0)
+    push = '[load.push]\non = "sled"\nforce = "100 N * sin(5 rad/s * time)^4"'
+    machine = load(SLED.format(friction=0, extra=push).replace('"3 m/s"', "0").replace('"2 s"', '"20 s"'))
     for runs in runs_of(machine, "stiffness", [1e10, 2e10, 3e10, 4e10], tolerance=1e-5):
         assert runs["stiff"].all()
-        assert (runs["steps"] < 1000).all()  # At 10⁵ rad/s, the explicit method would need over 30,000.
+        assert (runs["steps"] < 3000).all()  # At 10⁵ rad/s, the explicit method would need over 300,000.
