@@ -113,20 +113,21 @@ class Train:
         self.ratio = self._ratios[0]
         self.position, self.speed = self.ratio * self._along.position, self.ratio * scene.speed(self._along)
         shafts = sum(stage.inertia * ratio**2 for stage, ratio in zip(stages, self._ratios, strict=False))
-        # At the input. The losses that earlier stages would add to it are left out.
-        drags = sum(stage.drag * ratio for stage, ratio in zip(stages, self._ratios, strict=False))
-        self._drag = drags / self.ratio
+        self._drags = any(not is_zero(stage.drag) for stage in stages)
         self._moved_inertia = scene.inertia_at(joint) / share.count
         self.load_inertia = (self._moved_inertia + shafts) / self.ratio**2  # At the input.
         scene.reflected_inertia[joint] += shafts + rotor_inertia * self.ratio**2
 
     def needed(
-        self, effort: Scalar, acceleration: Scalar, loss_factor: LossFactor
+        self, effort: Scalar, acceleration: Scalar, way: Scalar, loss_factor: LossFactor
     ) -> tuple[Scalar, list[StageLoad]]:
-        """Return the torque at the input that an effort at the joint needs, and the load on each stage."""
+        """Return the torque at the input that an effort at the joint needs, and the load on each stage.
+
+        `way` is the way in which the joint turns, or 0 at rest.
+        """
         speed, loads = self._scene.speed(self._along), list[StageLoad]()
         for k, stage in reversed(list(enumerate(self._stages))):
-            taken = effort * loss_factor(k, effort) / stage.ratio
+            taken = effort * loss_factor(k, effort) / stage.ratio + way * stage.drag
             loads.insert(0, StageLoad(taken, speed * self._ratios[k], effort, speed * self._ratios[k + 1]))
             effort = taken + stage.inertia * self._ratios[k] * acceleration
         return effort + self._rotor * self.ratio * acceleration, loads
@@ -135,13 +136,13 @@ class Train:
         lost = sum(
             load.input_effort * load.input_speed - load.output_effort * load.output_speed
             for stage, load in zip(self._stages, loads, strict=True)
-            if not stage.is_lossless
+            if not (stage.is_lossless and is_zero(stage.drag))
         )
         self._scene.readout.book("losses", self._part, lost + braking)
 
     def impose(self, brake: Scalar = 0.0) -> Callable[[Solution], Shaft]:
         """Drive an imposed joint. At rest, the brake and any self-locking stage hold what they can."""
-        is_ideal = is_zero(brake + self._drag) and all(stage.is_lossless for stage in self._stages)
+        is_ideal = is_zero(brake) and not self._drags and all(stage.is_lossless for stage in self._stages)
         direction: Scalar = 1.0 if is_ideal else self._scene.direction(self._along)
         resting = fabs(direction) < 0.5
 
@@ -153,9 +154,9 @@ class Train:
         def shaft(solution: Solution) -> Shaft:
             acceleration = self._along.acceleration(solution.accelerations)
             effort = self._share.of(self._scene, solution, self.joint)
-            torque, loads = self.needed(effort, acceleration, loss_factor)
-            self._book(loads, braking=direction * self._drag * self.speed)
-            torque = torque + self._carried + direction * self._drag
+            torque, loads = self.needed(effort, acceleration, direction, loss_factor)
+            self._book(loads)
+            torque = torque + self._carried
             holding = 0.0 if is_zero(brake) else where(resting, torque, 0.0)
             torque = torque - clip(holding, -brake, brake)
             return Shaft(torque, self.speed, self.ratio * acceleration, loads, effort, fabs(holding))
@@ -166,16 +167,16 @@ class Train:
         """Drive a free joint by a torque. While the signs of speed and torques hold, the train is linear."""
         scene = self._scene
         applied, torque = torque, torque - self._carried
-        brake = brake + self._drag
         flanks = {k: scene.system.mode(1.0) for k, stage in enumerate(self._stages) if not stage.is_lossless}
         count = self._share.count
-        hold = scene.hold_on(self._along)[0] if flanks or count > 1 or not is_zero(brake) else None
+        can_hold = flanks or self._drags or count > 1 or not is_zero(brake)
+        hold = scene.hold_on(self._along)[0] if can_hold else None
         direction = hold.mode if hold else 1.0
         loss_factors = [
             stage.loss_factor(direction * flanks.get(k, 1.0)) for k, stage in enumerate(self._stages)
         ]
         inertia = self.effective_inertia(loss_factors)
-        effort = self.passed_on(torque - direction * brake, lambda k, _: loss_factors[k])
+        effort = self.passed_on(torque - direction * brake, direction, lambda k, _: loss_factors[k])
         scene.drive(self.joint, effort, inertia)
         if hold:
             losses = _Losses(self._part, self, self._stages, torque, brake)
@@ -184,12 +185,10 @@ class Train:
         def shaft(solution: Solution) -> Shaft:
             acceleration = self._along.acceleration(solution.accelerations)
             delivered = solution.efforts[self.joint]
-            if (
-                count > 1
-            ):  # Each gives what its own torque makes, and an equal part of what their losses hold.
+            if count > 1:  # Each gives what its torque makes, and an equal part of what their losses hold.
                 held = delivered - scene.delivered(self.joint, acceleration)
                 delivered = effort - inertia * acceleration + held / count
-            _, loads = self.needed(delivered, acceleration, lambda k, _: loss_factors[k])
+            _, loads = self.needed(delivered, acceleration, direction, lambda k, _: loss_factors[k])
             for k, flank in flanks.items() if hold else ():
                 assert hold is not None
                 push = flank * loads[k].output_effort
@@ -206,9 +205,10 @@ class Train:
 
         return shaft
 
-    def passed_on(self, torque: Scalar, loss_factor: LossFactor) -> Scalar:
+    def passed_on(self, torque: Scalar, way: Scalar, loss_factor: LossFactor) -> Scalar:
         """Return the effort at the joint for a torque at the input, with nothing accelerating."""
         for k, stage in enumerate(self._stages):
+            torque = torque - way * stage.drag
             torque = torque * stage.ratio / loss_factor(k, torque)
         return torque
 
@@ -252,11 +252,11 @@ class _Losses:
     def grip(self, way: Scalar, wanted: Scalar) -> Scalar:
         ratio = self._train.ratio
         load = ratio * self._torque + wanted
-        needed, _ = self._train.needed(load, 0.0, self._loss_factor(way))
+        needed, _ = self._train.needed(load, 0.0, way, self._loss_factor(way))
         return maximum(way * (ratio * needed - load), 0.0) + ratio * self._brake
 
     def slipping_force(self, way: Scalar) -> Scalar:
-        delivered = self._train.passed_on(self._torque - way * self._brake, self._loss_factor(way))
+        delivered = self._train.passed_on(self._torque - way * self._brake, way, self._loss_factor(way))
         return delivered - self._train.ratio * self._torque
 
     def impact_inertias(self) -> Range:
