@@ -73,6 +73,8 @@ def _work(result: Result) -> dict[tuple[str, str], float]:
     # The speed of a shaft that only drives another is the designer's to choose.
     inputs: set[str | None] = {each.source for each in built.tables(CouplingBase).values()}
     inputs |= {each.on for each in built.tables(PumpTable).values()}
+    if (gcode := built.file.gcode) and gcode.spindle:  # It turns for as long as the program takes.
+        inputs |= {*built.drives[gcode.spindle].bodies}
     for body in (each for each in steps if each not in inputs):
         work[f"{body} travels", result.unit(f"{body}.position")] = float(steps[body].sum())
     return work

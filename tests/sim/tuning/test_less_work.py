@@ -117,3 +117,20 @@ def test_the_warning_reaches_the_terminal_and_every_file(load, tmp_path):
 def test_a_fixed_body_travels_nowhere(load):
     tuning = sim.tune(load(HOIST + '[body.frame]\njoint = "fixed"'), {"radius": [0.12]})
     assert tuning.warnings == []
+
+
+@pytest.mark.parametrize("code", ["M3", "M4"])
+def test_a_spindle_that_turns_less_in_a_quicker_program_does_no_less(load, write, code):
+    write("pass.nc", f"G21 S600 {code}\nG1 X100 F6000\nM30\n")
+    machine = load(
+        """
+        parameters = { push = "0.1 m/s^2" }
+        body.table = { joint = "slide", axis = "x", mass = "5 kg" }
+        body.tool = { joint = "hinge", axis = "z", inertia = "1 kg cm^2" }
+        drive.x = { moves = "table", limits = { speed = "1 m/s", acceleration = "push" } }
+        drive.main = { moves = "tool", limits = { acceleration = "1000 rad/s^2" } }
+        gcode = { axes = { X = "table" }, spindle = "main" }
+        cycle = [{ gcode = "pass.nc" }]
+        """
+    )
+    assert sim.tune(machine, {"push": [5.0]}).warnings == []
