@@ -13,6 +13,7 @@ from sim.result import CheckResult, Result
 from sim.steps import program_at, steps_at
 
 _SPECIAL_UNITS = {"h": Unit("h", 3600), "%": Unit("%", 0.01)}
+_LARGEST_ROUNDED = 1e6  # In SI units. A demand without bound does not make a real capacity nothing.
 _ROUNDING = 1e-7
 
 
@@ -76,7 +77,8 @@ def in_a_phrase(check: CheckResult) -> str:
 
 def _cleaned(check: CheckResult) -> tuple[float | None, float | None]:
     """Return the demand and the capacity. A capacity that is only rounding, as in a stall, becomes 0."""
-    is_nothing = check.demand and check.capacity and abs(check.capacity) < _ROUNDING * abs(check.demand)
+    size = min(abs(check.demand or 0.0), _LARGEST_ROUNDED)
+    is_nothing = check.capacity and abs(check.capacity) < _ROUNDING * size
     return check.demand, 0.0 if is_nothing else check.capacity
 
 

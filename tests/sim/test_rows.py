@@ -131,3 +131,8 @@ def test_a_run_that_locked_is_given_no_sizes(failing):
     locked = dataclasses.replace(failing, status="locked")
     assert remedy_of(failing, "x.peak_torque")
     assert not remedy_of(locked, "x.peak_torque")
+
+
+def test_a_demand_without_bound_leaves_the_capacity_as_it_is(failing):
+    check = dataclasses.replace(failing.checks[0], unit="Pa", shown_in="MPa", demand=1e17, capacity=80e6)
+    assert "80" in rows.check_row(check)[1:3]
