@@ -63,6 +63,14 @@ def circuit_of(builder: Builder) -> Circuit:
     """Return the one circuit that all the hydraulic parts share. The first of them makes it."""
     if not builder.kept(Circuit):
         oil = builder.tables(OilTable).get("oil") or OilTable()
+        list_defaults(
+            builder.scene.readout,
+            oil,
+            "Oil",
+            density="a mineral oil's density",
+            bulk_modulus="a bulk modulus without hoses or air",
+            discharge_coefficient="a sharp orifice's discharge coefficient",
+        )
         builder.keep("oil", Circuit(builder.scene, oil.make()))
     return builder.kept(Circuit)["oil"]
 

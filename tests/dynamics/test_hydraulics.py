@@ -164,3 +164,13 @@ def test_a_void_takes_its_own_volume_of_oil_to_fill(run, axis, start, fed, vente
     swept = 0.4 * area
     assert result[f"press.{fed}_pressure"].min() < -1e5
     assert result.time[-1] == pytest.approx((swept + (swept + 50e-6) * 100e5 / 1.2e9) / 1e-4, rel=2e-4)
+
+
+def test_the_verdict_lists_what_is_assumed_of_the_oil(run):
+    def said(oil):
+        text = f'{RAM.format(start=HOLDING)}\n[[cycle]]\nwait = "1 ms"\n[oil]\n{oil}'
+        return [each for each in run(text).assumptions if each.startswith("Oil")]
+
+    given = 'density = "850 kg/m^3"\ndischarge_coefficient = 0.7\n'
+    assert said(given) == ["Oil: assumed to have a bulk modulus without hoses or air."]
+    assert said(given + 'bulk_modulus = "1 GPa"') == []

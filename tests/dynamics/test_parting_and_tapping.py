@@ -232,3 +232,8 @@ def test_a_slipping_clutch_loads_the_drive_behind_it(run, speed):
     slipping = (result.time > 0) & (result.time < 0.49)  # 2 N m bring 0.01 kg m² up to speed in 0.5 s.
     assert result["main.torque"][slipping] == pytest.approx(math.copysign(2, speed))
     assert result["main.torque"][-1] == pytest.approx(0, abs=1e-9)
+
+
+def test_a_holders_float_is_listed_as_assumed_unless_it_is_given(run):
+    said = ["floats" in " ".join(run(TAPPING + key).assumptions) for key in ("", 'holder_float = "1 mm"')]
+    assert said == [True, False]

@@ -13,6 +13,7 @@ from machines.reading import kinds
 from machines.reading.fields import Axis, Coefficient, Count, PositiveLength, Word, si
 from machines.reading.quantities import Value
 from machines.schema.common import Point, require
+from machines.schema.defaults import list_defaults
 from machines.schema.processes.cutters import RotaryProcess, work_material
 
 
@@ -63,3 +64,5 @@ class TappingProcess(RotaryProcess):
         self.require_cut(builder, name, "depth")
         if "rubbing" not in self.model_fields_set:
             builder.scene.readout.assume(f"Thread {name}: friction is assumed to add half to its torque.")
+        holder = "a holder that floats by a tenth of the pitch"
+        list_defaults(builder.scene.readout, self, f"Thread {name}", holder_float=holder)
