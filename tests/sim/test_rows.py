@@ -134,5 +134,5 @@ def test_a_run_that_locked_is_given_no_sizes(failing):
 
 
 def test_a_demand_without_bound_leaves_the_capacity_as_it_is(failing):
-    check = dataclasses.replace(failing.checks[0], unit="Pa", shown_in="MPa", demand=1e17, capacity=80e6)
+    check = dataclasses.replace(failing.checks[0], unit="N/m^2", shown_in="", demand=1e17, capacity=80e6)
     assert "80" in rows.check_row(check)[1:3]
