@@ -152,11 +152,12 @@ def watch_speed_cap(builder: Builder, body: str) -> Expr | None:
     if not capped:
         return None
     readout = builder.scene.readout
-    holder = (
-        f"Drive {capped[0]}: its limits.speed holds"
-        if len(capped) == 1
-        else f"The limits of drives {in_words(capped)} hold"
-    )
+    if len(capped) > 1:
+        holder = f"The limits of drives {in_words(capped)} hold"
+    elif is_point(builder, body) or not drives_on(builder, builder.joint(body)):
+        holder = f"Drive {capped[0]}: its limits hold"  # Through a linkage, that on acceleration may too.
+    else:
+        holder = f"Drive {capped[0]}: its limits.speed holds"
     sentence = f"{holder} a move to {{share:.1%}} of the speed that the step asks for."
     for note in readout.notes:
         if note.sentence == sentence:

@@ -333,3 +333,17 @@ def test_a_delta_runs_a_program_and_fails_if_that_is_too_fast_for_an_arm(run):
     assert np.hypot(result["px.position"] - 0.05, result["py.position"]) == pytest.approx(0.05, abs=1e-11)
     assert result.passed
     assert not run(text + program, limit=0.99 * peak(result, "arm1.velocity")).passed
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_move_that_a_cranks_acceleration_slows_is_not_blamed_on_its_speed_limit(run, way):
+    result = run(
+        f"""
+        body.crank = {{ joint = "hinge", axis = "z", inertia = "0.05 kg m^2", start = "{120 * way} deg" }}
+        body.ram = {{ joint = "slide", axis = "x", mass = "40 kg" }}
+        coupling.r = {{ type = "slider_crank", from = "crank", to = "ram", radius = "6 cm", rod = "30 cm" }}
+        drive.main = {{ moves = "crank", limits = {{ speed = "1200 rpm", acceleration = "200 rad/s^2" }} }}
+        cycle = [{{ move = {{ ram = "350 mm" }}, speed = "0.2 m/s" }}]
+        """
+    )
+    assert [note.partition(" a move")[0] for note in result.notes] == ["Drive main: its limits hold"]
