@@ -63,7 +63,9 @@ def measure(folder: Path) -> Section:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
         for growth in GROWTHS:
             sizes = growth.size, 10 * growth.size
-            small, large = (pool.submit(_cost, growth.write(folder, size)).result() for size in sizes)
+            files = [growth.write(folder, size) for size in sizes]
+            costs = list(pool.map(_cost, files * 2))  # In turn, so that a busy spell does not hit only one.
+            small, large = (min(costs[k::2], key=lambda cost: cost.again) for k in (0, 1))
             for size, cost in zip(sizes, (small, large), strict=True):
                 times = duration(cost.first), duration(cost.again)
                 rows.append([f"{size:,} {growth.unit}", *times, f"{cost.samples:,}", cost.memory])
