@@ -1,17 +1,19 @@
 """The stored samples of a run. Their number is bounded, and thinning keeps every signal's envelope."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dynamics.solver.entries import keep_extremes
 from kinematics.tracing.values import Floats
 
 MAX_VALUES = 6_000_000
 MAX_ARCHIVED = 25_000_000  # Values, which take 200 MB.
-_FIRST_VALUES = (
-    500_000  # Memory this small is reused, whereas fresh pages would slow a short run by a quarter.
-)
+# Memory this small is reused, whereas fresh pages would slow a short run by a quarter.
+_FIRST_VALUES = 500_000
+_VALUES_AT_A_TIME = 16_000
 
 Thin = Callable[[Floats], int]
 """Makes room among full samples, by moving those that stay to the front. It returns their number."""
@@ -53,9 +55,15 @@ def thin(samples: Floats) -> int:
     width = samples.shape[1]
     edges = np.append(starts(max(quarter // (2 * width), 1)), len(samples))
     keep_extremes(samples, order, edges, keep, np.empty((2, width)), np.zeros((2, width), dtype=np.intp))
-    kept = samples[order[keep[order]]]
-    samples[: len(kept)] = kept
-    return len(kept)
+    return len(sort_by_time(_moved_to_the_front(samples, np.flatnonzero(keep))))
+
+
+def _moved_to_the_front(samples: Floats, rows: NDArray[np.intp]) -> Floats:
+    """Move some rising rows, a few at a time, so that their copies need no fresh memory."""
+    front, stride = samples[: len(rows)], math.ceil(_VALUES_AT_A_TIME / samples.shape[1])
+    for first in range(0, len(rows), stride):
+        front[first : first + stride] = samples[rows[first : first + stride]]
+    return front
 
 
 def sort_by_time(samples: Floats) -> Floats:

@@ -12,6 +12,7 @@ _INTRINSICS = {"abs": "fabs", "power": "pow"} | {n: n for n in ("sqrt", "exp", "
 _COMPARISONS = {"less": "olt", "at_most": "ole"}
 _EXTREMES = {"minimum": "olt", "maximum": "ogt"}
 _LOGIC = {"both": "and", "either": "or"}
+_TRUTHS = {*_COMPARISONS, *_LOGIC}
 # Fused multiply-adds only round less, and a graph keeps no zero's sign anyway. Nothing is reordered.
 _LIBERTIES = "contract nsz"
 
@@ -39,7 +40,11 @@ class Instructions:
 
     def compute(self, roots: Sequence[Expr]) -> None:
         for node in ancestry(roots, skip=self._registers.__contains__):
-            if node.arguments:
+            if instruction := _ARITHMETIC.get(node.operation):  # As four in five are, so it comes first.
+                left, right = node.arguments
+                operands = f"{self._real} {self._value(left)}, {self._value(right)}"
+                self._registers[node] = self._emit(f"{instruction} {_LIBERTIES} {operands}")
+            elif node.arguments:
                 self._registers[node] = self._operate(node)
         for root in roots:
             self._value(root)
@@ -55,14 +60,14 @@ class Instructions:
 
     def _value(self, node: Expr) -> str:
         """Return a node's register. Variables and constants are loaded where they are first used."""
-        if node not in self._registers:
-            self._registers[node] = self._load(node)
-        if node.operation in _COMPARISONS or node.operation in _LOGIC:
-            return self._emit(f"uitofp {self._truth} {self._registers[node]} to {self._real}")
-        return self._registers[node]
+        if (register := self._registers.get(node)) is None:
+            register = self._registers[node] = self._load(node)
+        if node.operation in _TRUTHS:
+            return self._emit(f"uitofp {self._truth} {register} to {self._real}")
+        return register
 
     def _condition(self, node: Expr) -> str:
-        if node.operation in _COMPARISONS or node.operation in _LOGIC:
+        if node.operation in _TRUTHS:
             return self._registers[node]
         return self._emit(f"fcmp one {self._real} {self._value(node)}, zeroinitializer")
 
@@ -83,8 +88,6 @@ class Instructions:
 
     def _calculate(self, operation: str, values: list[str]) -> str:
         operands = f"{self._real} {', '.join(values)}"
-        if operation in _ARITHMETIC:
-            return self._emit(f"{_ARITHMETIC[operation]} {_LIBERTIES} {operands}")
         if operation in _COMPARISONS:
             return self._emit(f"fcmp {_COMPARISONS[operation]} {operands}")
         if operation in _EXTREMES:

@@ -1,7 +1,7 @@
 """Storing enough of each block that straight lines between the samples look smooth."""
 
 from dynamics.solver.layout import EPOCH, LANES, Variant
-from dynamics.solver.simd import ALL_LANES
+from dynamics.solver.simd import ALL_LANES, load, store
 from kinematics.tracing.compiled import inlined_kernel
 from kinematics.tracing.values import Floats
 
@@ -21,12 +21,26 @@ def lanes_to_sample(curvature: float, has_jumped: bool) -> int:
 
 
 @inlined_kernel
-def sample(variant: Variant, block: Floats, lane: int, clock: float) -> None:
-    samples, row = variant.samples, variant.run.samples
+def _new_row(variant: Variant, clock: float) -> int:
+    row = variant.run.samples
     variant.run.samples += 1
-    samples[row, 0] = variant.memory[EPOCH] + clock
+    variant.samples[row, 0] = variant.memory[EPOCH] + clock
+    return row
+
+
+@inlined_kernel
+def sample(variant: Variant, block: Floats, lane: int, clock: float) -> None:
+    row = _new_row(variant, clock)
     for signal in range(variant.program.shown):
-        samples[row, signal + 1] = block[signal, lane]
+        variant.samples[row, signal + 1] = block[signal, lane]
+
+
+@inlined_kernel
+def sample_turned(variant: Variant, turned: Floats, node: int, clock: float) -> None:
+    """Do as `sample` does, in vectors. The last may run on into the rows that `has_room` keeps for peaks."""
+    row = _new_row(variant, clock)
+    for first in range(0, variant.program.shown, LANES):
+        store(variant.samples, row, first + 1, load(turned, node, first))
 
 
 @inlined_kernel

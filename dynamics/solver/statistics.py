@@ -18,7 +18,7 @@ from dynamics.solver.layout import (
 )
 from dynamics.solver.peaks import climb, note_high
 from dynamics.solver.probes import read_probes
-from dynamics.solver.samples import lanes_to_sample, sample
+from dynamics.solver.samples import lanes_to_sample, sample_turned
 from dynamics.solver.simd import ALL_LANES, Simd, first_lane, greatest, larger, load, store, transpose
 from kinematics.tracing.compiled import compiled_aside, inlined_kernel, inner_kernel
 from kinematics.tracing.values import Floats
@@ -136,7 +136,7 @@ def accumulate_block(variant: Variant, scratch: Scratch, step: float, begin: flo
     while lanes:
         lane = first_lane(lanes)
         lanes = lanes & lanes - 1
-        sample(variant, scratch.block, lane, times[lane])
+        sample_turned(variant, turned, lane, times[lane])
     for first in range(0, candidates, LANES):
         climb(variant, scratch, step, begin, end, first, min(candidates - first, LANES))
     if len(variant.lags):

@@ -202,16 +202,17 @@ class Graph:
     def __init__(self) -> None:
         self.size = 0
         self.capacity = np.inf
-        self._shared: dict[Hashable, Expr] = {}
+        self._constants: dict[Hashable, Expr] = {}
+        self._operations: dict[str, dict[tuple[Expr, ...], Expr]] = {name: {} for name in NUMERIC}
 
     def node(self, value: Scalar | Condition) -> Expr:
         if isinstance(value, Expr):
             return value
         value = plain(value)
         key = value if isinstance(value, float) else value.tobytes()
-        if key not in self._shared:
-            self._shared[key] = Expr(self, "constant", start=value)
-        return self._shared[key]
+        if key not in self._constants:
+            self._constants[key] = Expr(self, "constant", start=value)
+        return self._constants[key]
 
     def variable(self, start: Value, name: str = "variable") -> Expr:
         variable = Expr(self, "variable", start=start)
@@ -225,11 +226,11 @@ class Graph:
         """Return the one node of an operation on nodes."""
         if name in _COMMUTATIVE and arguments[0].index > arguments[1].index:
             arguments = arguments[::-1]
-        key = (name, arguments)
-        if (node := self._shared.get(key)) is None:
+        known = self._operations[name]
+        if (node := known.get(arguments)) is None:
             if self.size >= self.capacity:
                 raise GraphFullError
-            node = self._shared[key] = Expr(self, name, arguments)
+            node = known[arguments] = Expr(self, name, arguments)
         return node
 
 

@@ -181,11 +181,12 @@ def test_the_cusp_of_a_magnitude_is_found(run, tolerance):
 
 @pytest.mark.parametrize("spike", [0, 1, 2500, 4998, 4999])
 @pytest.mark.parametrize("sign", [1, -1])
-def test_thinning_keeps_a_lone_spike_wherever_it_is(spike, sign):
-    rows = np.column_stack([np.arange(5000.0), np.zeros((5000, 2))])
-    rows[spike, 2] = sign
+@pytest.mark.parametrize("column", [3, 10])
+def test_thinning_keeps_a_lone_spike_wherever_it_is(spike, sign, column):
+    rows = np.column_stack([np.arange(5000.0), np.zeros((5000, 10))])
+    rows[spike, column] = sign
     rows = np.random.default_rng(1).permutation(rows)
     kept = rows[: samples.thin(rows)]
     assert len(kept) <= 2502
     assert (np.diff(kept[:, 0]) > 0).all()
-    assert kept[kept[:, 2] != 0].tolist() == [[spike, 0, sign]]
+    assert kept[kept[:, column] != 0][:, [0, column]].tolist() == [[spike, sign]]
