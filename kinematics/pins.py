@@ -152,8 +152,8 @@ class Rod(Pin):
         swing = self.span_rate(pose, speeds).across(self.directions(pose)[0])
         return [super().biases(pose, speeds)[0] + swing.dot(swing) / self.length]
 
-    def size(self, positions: Mapping[int, Scalar | Angle]) -> Value:
-        return super().size(positions) + self.length
+    def size_in(self, pose: Pose) -> Value:
+        return super().size_in(pose) + self.length
 
 
 def listed(pins: Sequence[Pin]) -> str:

@@ -60,6 +60,11 @@ class Stage:
     def is_lossless(self) -> bool:
         return is_zero(self.efficiency - 1) and is_zero(self.back_efficiency - 1)
 
+    @property
+    def is_ideal(self) -> bool:
+        """Whether it loses nothing, under load or without."""
+        return self.is_lossless and is_zero(self.drag)
+
     def loss_factor(self, flow: Scalar) -> Scalar:
         """Return input power over output power. `flow` is positive while the input drives, and 0 at rest."""
         if self.is_lossless:
@@ -113,7 +118,6 @@ class Train:
         self.ratio = self._ratios[0]
         self.position, self.speed = self.ratio * self._along.position, self.ratio * scene.speed(self._along)
         shafts = sum(stage.inertia * ratio**2 for stage, ratio in zip(stages, self._ratios, strict=False))
-        self._drags = any(not is_zero(stage.drag) for stage in stages)
         self._moved_inertia = scene.inertia_at(joint) / share.count
         self.load_inertia = (self._moved_inertia + shafts) / self.ratio**2  # At the input.
         scene.reflected_inertia[joint] += shafts + rotor_inertia * self.ratio**2
@@ -136,13 +140,13 @@ class Train:
         lost = sum(
             load.input_effort * load.input_speed - load.output_effort * load.output_speed
             for stage, load in zip(self._stages, loads, strict=True)
-            if not (stage.is_lossless and is_zero(stage.drag))
+            if not stage.is_ideal
         )
         self._scene.readout.book("losses", self._part, lost + braking)
 
     def impose(self, brake: Scalar = 0.0) -> Callable[[Solution], Shaft]:
         """Drive an imposed joint. At rest, the brake and any self-locking stage hold what they can."""
-        is_ideal = is_zero(brake) and not self._drags and all(stage.is_lossless for stage in self._stages)
+        is_ideal = is_zero(brake) and all(stage.is_ideal for stage in self._stages)
         direction: Scalar = 1.0 if is_ideal else self._scene.direction(self._along)
         resting = fabs(direction) < 0.5
 
@@ -169,7 +173,7 @@ class Train:
         applied, torque = torque, torque - self._carried
         flanks = {k: scene.system.mode(1.0) for k, stage in enumerate(self._stages) if not stage.is_lossless}
         count = self._share.count
-        can_hold = flanks or self._drags or count > 1 or not is_zero(brake)
+        can_hold = count > 1 or not is_zero(brake) or not all(stage.is_ideal for stage in self._stages)
         hold = scene.hold_on(self._along)[0] if can_hold else None
         direction = hold.mode if hold else 1.0
         loss_factors = [

@@ -50,16 +50,21 @@ def rates(variant: Variant, scratch: Scratch, clock: float, state: Floats, out: 
 
 
 @inlined_kernel
+def guess_slot(program: Any, guess: int) -> int:
+    return program.guesses_at + LANES * guess
+
+
+@inlined_kernel
 def recall_guesses(variant: Variant, scratch: Scratch) -> None:
     """Start again from the last accepted instant: a rejected trial may have led the guesses astray."""
     for guess in range(len(scratch.guesses)):
-        store_at(variant.memory, variant.program.guesses_at + LANES * guess, scratch.guesses[guess])
+        store_at(variant.memory, guess_slot(variant.program, guess), scratch.guesses[guess])
 
 
 @inlined_kernel
 def keep_guesses(variant: Variant, scratch: Scratch, lane: int) -> None:
     for guess in range(len(scratch.guesses)):
-        scratch.guesses[guess] = variant.memory[variant.program.guesses_at + LANES * guess + lane]
+        scratch.guesses[guess] = variant.memory[guess_slot(variant.program, guess) + lane]
 
 
 @inlined_kernel

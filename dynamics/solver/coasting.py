@@ -9,7 +9,7 @@ import math
 from typing import Any
 
 from dynamics.solver.blocks import node_time
-from dynamics.solver.calls import call, interpolate
+from dynamics.solver.calls import call, guess_slot, interpolate
 from dynamics.solver.events import instant, is_clear
 from dynamics.solver.explicit import END
 from dynamics.solver.layout import (
@@ -32,7 +32,7 @@ from dynamics.solver.layout import (
     SimdBatch,
 )
 from dynamics.solver.simd import by_lane, larger, smaller, store, where
-from dynamics.solver.simd_batch import guess_slot, set_lanes, try_together
+from dynamics.solver.simd_batch import set_lanes, try_together
 from dynamics.solver.stepping import EXPLICIT_LIMIT, explicit_proposals, shortest_step
 from kinematics.tracing.compiled import inlined_kernel, inner_kernel
 

@@ -7,7 +7,7 @@ eight take hardly longer. Every lane has its own clock and step, and none affect
 import math
 from typing import Any
 
-from dynamics.solver.calls import LOOSENING, MAX_ROUNDS, call
+from dynamics.solver.calls import LOOSENING, MAX_ROUNDS, call, guess_slot
 from dynamics.solver.explicit import (
     CURVE_ERROR,
     END,
@@ -18,15 +18,10 @@ from dynamics.solver.explicit import (
     to_last_but_one,
     to_stage,
 )
-from dynamics.solver.layout import CLOCK, ERROR, LANES, STEP, STIFFNESS, Batch, SimdBatch, Vectors
+from dynamics.solver.layout import CLOCK, ERROR, STEP, STIFFNESS, Batch, SimdBatch, Vectors
 from dynamics.solver.simd import Simd, by_lane, larger, root, where
 from dynamics.solver.tableaus import DOP853_NODES
 from kinematics.tracing.compiled import inlined_kernel, inner_kernel
-
-
-@inlined_kernel
-def guess_slot(program: Any, guess: int) -> int:
-    return program.guesses_at + LANES * guess
 
 
 @inlined_kernel

@@ -9,6 +9,7 @@ import numpy as np
 from dynamics.checks import Proviso
 from dynamics.drives.trains import Stage
 from dynamics.readout import Readout
+from kinematics.pins import in_words
 from kinematics.tracing.scalar import is_true
 from kinematics.tracing.values import Value
 from machines.errors import refusal
@@ -17,7 +18,6 @@ from machines.reading.nodes import shown
 from machines.reading.stacks import each_of
 from machines.schema.amplifiers import AmplifierTable
 from machines.schema.common import only_with
-from machines.schema.defaults import listed
 from machines.schema.motors import MotorBase, caveats_of_origin
 from machines.schema.purchased import Accessory, Purchased
 from machines.schema.stages.base import StageBase
@@ -97,7 +97,7 @@ def check_backlash(
         play = play / stage.ratio + stage.backlash
     lacking = [f"stage{number}" for number, table in enumerate(tables, 1) if table.backlash is None]
     # The play that is known can fail the check, but cannot pass it.
-    skipped = Proviso(bool(lacking) & (play <= most), f"it needs the backlash of {listed(lacking or [''])}")
+    skipped = Proviso(bool(lacking) & (play <= most), f"it needs the backlash of {in_words(lacking or [''])}")
     unit = "m" if stages and stages[-1].is_linear else "rad"
     phrase = "the stages leave the body {demand} of play, and {capacity} is allowed"
     readout.check(f"{drive}.backlash", unit, play, most, phrase=phrase, skipped=skipped)

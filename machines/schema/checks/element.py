@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from dynamics.readout import Readout
+from kinematics.pins import in_words
 from kinematics.tracing.graph import Expr
 from kinematics.tracing.scalar import Scalar
 from machines.builder import Builder
@@ -12,7 +13,6 @@ from machines.reading import kinds
 from machines.reading.document import BUNDLED
 from machines.reading.fields import Ratio, si
 from machines.reading.quantities import Value
-from machines.schema.defaults import listed
 from machines.schema.part_type import PartType, Plotted
 
 STRESS = "N/m^2"  # Not "Pa", which is shown in bar.
@@ -47,7 +47,7 @@ class Judged(PartType, table="check", rank=1000, plotted=Plotted.NEVER):
         """Return whether the keys that a check needs are given. If not, list it as not checked."""
         missing = [f'"{key}"' for key in keys if getattr(self, key) is None]
         if missing:
-            builder.scene.readout.cannot_check(check, f"it needs {listed(missing)}")
+            builder.scene.readout.cannot_check(check, f"it needs {in_words(missing)}")
         return not missing
 
     def hold(self, builder: Builder, check: str, unit: str, demand: Scalar, key: str, phrase: str) -> None:
